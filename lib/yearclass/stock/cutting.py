@@ -54,6 +54,34 @@ def pooled_weights(table: pd.DataFrame, age: int, counts: pd.DataFrame) -> pd.Da
     return ending_in(table, age, total[age] / np.maximum(weighed[age], 1e-300))
 
 
+def pooled_split(
+    landed_fraction: pd.DataFrame,
+    landings_weights: pd.DataFrame | None,
+    discards_weights: pd.DataFrame | None,
+    age: int,
+    catch: pd.DataFrame,
+) -> dict[str, pd.DataFrame]:
+    """The tables of landings and discards, pooled so that the numbers and tonnes of each stay."""
+    # A year beyond the catch counts its ages by the nearest year's catch.
+    caught = catch.reindex(landed_fraction.index, method="nearest").fillna(0)
+    landed = (caught * landed_fraction).mask(caught == 0, 0)
+    pooled = {"landed_fraction": pooled_mean(landed_fraction, age, catch)}
+    if landings_weights is not None:
+        pooled["landings_weights"] = _pooled_part(landings_weights, age, landed)
+    if discards_weights is not None:
+        pooled["discards_weights"] = _pooled_part(discards_weights, age, caught - landed)
+    return pooled
+
+
+def _pooled_part(weights: pd.DataFrame, age: int, counts: pd.DataFrame) -> pd.DataFrame:
+    """Pooled weights of landings or of discards. Here NaN, like 0, means that none was weighed."""
+    mean = pooled_weights(weights.fillna(0), age, counts)[age]
+    counts = counts.reindex(weights.index, method="nearest")
+    uncounted = counts.loc[:, age:].isna().any(axis=1)
+    all_missing = weights.loc[:, age:].isna().all(axis=1)
+    return ending_in(weights, age, mean.mask(uncounted | all_missing))
+
+
 def pooled_index(index: Index, age: int, catch: pd.DataFrame) -> Index | None:
     """What is left of an index when the ages of the `catch` from `age` on become one."""
     I, plus_group, total, limits = index.at_age, index.plus_group, index.total, index.total_ages

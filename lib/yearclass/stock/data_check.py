@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .stock import TABLES, Stock
+from .stock import SPLIT_TABLES, TABLES, Stock
 
 # Rules of thumb for what is worth a look. They are not tests of significance.
 PRODUCT_TOLERANCE = 0.1
@@ -22,7 +22,8 @@ class DataCheck:
     ----------
     catch
         By year: the ``sum_of_products`` of numbers and weights, the reported ``total_catch``,
-        both in tonnes, and their ``ratio``.
+        both in tonnes, and their ``ratio``. A stock with the weights of both its ``landings`` and
+        its ``discards`` has their tonnes too, in which unweighed fish count for nothing.
     gaps
         For each table and index: the count of ``cells``, and of those ``missing`` or ``zero``.
     tracking
@@ -46,11 +47,23 @@ def _catch(stock: Stock) -> pd.DataFrame:
     products = (C * W).mask(C == 0, 0).sum(axis=1, skipna=False)
     total = pd.Series(stock.total_catch, index=stock.years, dtype=float)
     table = pd.DataFrame({"sum_of_products": products, "total_catch": total})
-    return table.assign(ratio=products / total)
+    table["ratio"] = products / total
+    if stock.landed_fraction is None:
+        return table
+    if stock.landings_weights is None or stock.discards_weights is None:
+        return table
+    landed = (C * stock.landed_fraction.loc[stock.years]).mask(C == 0, 0)
+    table["landings"] = _tonnes(landed, stock.landings_weights)
+    table["discards"] = _tonnes(C - landed, stock.discards_weights)
+    return table
+
+
+def _tonnes(numbers: pd.DataFrame, weights: pd.DataFrame) -> pd.Series:
+    return (numbers * weights.loc[numbers.index].fillna(0)).sum(axis=1, skipna=False)
 
 
 def _tables(stock: Stock) -> Iterator[tuple[str, pd.DataFrame]]:
-    for name in ("catch_numbers", *TABLES):
+    for name in ("catch_numbers", *TABLES, *SPLIT_TABLES):
         if getattr(stock, name) is not None:
             yield name, getattr(stock, name).loc[stock.years]
     for name, index in stock.indices.items():
@@ -93,6 +106,30 @@ def _about_catch(catch: pd.DataFrame) -> Iterator[str]:
         )
 
 
+def _about_split(stock: Stock, catch: pd.DataFrame) -> Iterator[str]:
+    """Zeros and missing weights are usual in these tables, so only their effect is reported."""
+    if stock.landed_fraction is None:
+        return
+    unknown = stock.landed_fraction.loc[stock.years].isna() & (stock.catch_numbers > 0)
+    years = stock.years[unknown.any(axis=1)]
+    if len(years):
+        yield (
+            f"landed_fraction is missing for fish that were caught in {len(years)} of "
+            f"{len(stock.years)} years, last in {years[-1]}."
+        )
+    if "landings" not in catch:
+        return
+    ratio = ((catch.landings + catch.discards) / catch.sum_of_products).dropna()
+    off = ratio[(ratio - 1).abs() > PRODUCT_TOLERANCE]
+    if len(off):
+        worst = (off - 1).abs().idxmax()
+        yield (
+            "Landings plus discards in tonnes miss numbers times catch weights by over "
+            f"{PRODUCT_TOLERANCE:.0%} in {len(off)} of {len(ratio)} years, most in {worst} "
+            f"(ratio {off[worst]:.2f})."
+        )
+
+
 def _about_cells(name: str, table: pd.DataFrame) -> Iterator[str]:
     if table.isna().all(axis=None):
         yield f"{name} is unknown."
@@ -120,8 +157,10 @@ def check_data(stock: Stock) -> DataCheck:
     """
     catch, tracking, tables = _catch(stock), _tracking(stock), dict(_tables(stock))
     findings = list(_about_catch(catch))
+    findings += _about_split(stock, catch)
     for name, table in tables.items():
-        findings += _about_cells(name, table)
+        if name not in SPLIT_TABLES:
+            findings += _about_cells(name, table)
     for name, typical in (
         tracking.correlation.dropna().groupby("index", sort=False).median().items()
     ):

@@ -14,6 +14,7 @@ from .cutting import (
     peeled_index,
     pooled_index,
     pooled_mean,
+    pooled_split,
     pooled_weights,
     unless_empty,
 )
@@ -32,8 +33,10 @@ TABLES = {
     "f_before_spawning": 1.0,
     "m_before_spawning": 1.0,
 }
+# How the catch splits into landings and discards. No fit reads these, and each may be None.
+SPLIT_TABLES = {"landed_fraction": 1.0, "landings_weights": np.inf, "discards_weights": np.inf}
 OLDER_TABLES = ("older_catch_weights", "older_stock_weights")
-_BY_YEAR = ("catch_numbers", "total_catch", *TABLES, *OLDER_TABLES)
+_BY_YEAR = ("catch_numbers", "total_catch", *TABLES, *SPLIT_TABLES, *OLDER_TABLES)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,12 +46,12 @@ class Stock:
     Each table from `natural_mortality` to `m_before_spawning` may be given as one number, one
     number per age, or a DataFrame with the ages of the catch and at least its years. It is
     stored as a DataFrame, with NaN for what is unknown. A model that needs an unknown cell
-    names it.
+    names it. The three tables of landings and discards are given in the same ways, or left None.
 
     Parameters
     ----------
     catch_numbers
-        Fish caught, integer years by integer ages.
+        Fish caught, whether landed or discarded, integer years by integer ages.
     natural_mortality
         The instantaneous rate M, per year.
     catch_weights, stock_weights
@@ -69,6 +72,12 @@ class Stock:
         Weights for the single ages inside the plus group, for models that follow them.
     name, sources, notes
         A title; where each table comes from; what was in the files and is not used.
+    landed_fraction
+        The share of the catch in numbers that is landed, from 0 to 1. The rest is discarded.
+        Fits use the whole catch, whatever this says.
+    landings_weights, discards_weights
+        Mean weight of a landed fish, and of a discarded one. 0 or NaN means that none was
+        weighed. Either needs `landed_fraction`.
 
     Examples
     --------
@@ -94,13 +103,22 @@ class Stock:
     name: str = "Unnamed stock"
     sources: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    landed_fraction: ByYearAndAge | None = None
+    landings_weights: ByYearAndAge | None = None
+    discards_weights: ByYearAndAge | None = None
 
     def __post_init__(self) -> None:
         store = vars(self)  # frozen for users, but the checked copies must go in
         store["catch_numbers"] = checked_table("catch_numbers", self.catch_numbers)
-        for name in TABLES:
+        for name, highest in TABLES.items():
             if store[name] is not None or name != "spawning_weights":
-                store[name] = self._like_catch(name, store[name])
+                store[name] = self._like_catch(name, store[name], highest)
+        for name, highest in SPLIT_TABLES.items():
+            if store[name] is None:
+                continue
+            if self.landed_fraction is None:
+                raise DataError(f"{name}: needs landed_fraction, the share of the catch landed.")
+            store[name] = self._like_catch(name, store[name], highest)
         for name in OLDER_TABLES:
             if store[name] is not None:
                 store[name] = self._inside_plus_group(name, store[name])
@@ -111,7 +129,7 @@ class Stock:
                 raise DataError(f"indices: {name!r} must be a name given to an Index.")
         store.update(indices=dict(self.indices), sources=dict(self.sources))
 
-    def _like_catch(self, name: str, given: ByYearAndAge) -> pd.DataFrame:
+    def _like_catch(self, name: str, given: ByYearAndAge, highest: float) -> pd.DataFrame:
         if isinstance(given, pd.DataFrame) and given.index.tolist() == [EVERY_YEAR]:
             given = given.iloc[0]
         if isinstance(given, pd.Series):
@@ -124,7 +142,7 @@ class Stock:
                     f"{name}: got {np.size(given)} values for {len(self.ages)} ages."
                 ) from None
             given = pd.DataFrame(cells, self.years, self.ages)
-        table = checked_table(name, given, highest=TABLES[name])
+        table = checked_table(name, given, highest=highest)
         if not table.columns.equals(self.ages):
             raise DataError(
                 f"{name}: has ages {table.columns[0]}-{table.columns[-1]}, "
@@ -154,6 +172,8 @@ class Stock:
         """A table as an array over the years of the catch, or an error naming an unusable cell."""
         if name == "spawning_weights" and self.spawning_weights is None:
             name = "stock_weights"
+        if getattr(self, name) is None:
+            raise DataError(f"{name}: the stock has none. Give it with stock.replace.")
         table = getattr(self, name).loc[self.years[0] : self.years[-1]]
         values = table.to_numpy()
         remedy = "Fill it in with stock.replace, or cut it off with stock.since or stock.until"
@@ -197,8 +217,9 @@ class Stock:
     def with_plus_group(self, age: int) -> "Stock":
         """The data with all fish of `age` and older counted together.
 
-        Catches are summed. The other tables are averaged, each age counting by its catch. An
-        index is summed too if it covers all these ages, and otherwise loses them.
+        Catches are summed. The other tables are averaged, each age counting by its catch; in the
+        weights of landings and of discards, by its fish landed or discarded. An index is summed
+        too if it covers all these ages, and otherwise loses them.
 
         >>> yc.load("cod2005").with_plus_group(5).catch_numbers.loc[1982].tolist()
         [85.0, 1935.0, 2279.0, 1344.0, 1003.0]
@@ -210,6 +231,10 @@ class Stock:
             for name in TABLES
             if (table := getattr(self, name)) is not None
         }
+        if self.landed_fraction is not None:
+            tables |= pooled_split(
+                self.landed_fraction, self.landings_weights, self.discards_weights, age, C
+            )
         indices = {name: pooled_index(index, age, C) for name, index in self.indices.items()}
         return self.replace(
             catch_numbers=ending_in(C, age, C.loc[:, age:].sum(axis=1, skipna=False)),
@@ -227,5 +252,7 @@ class Stock:
     def __repr__(self) -> str:
         ages = f"{self.ages[0]}-{self.ages[-1]}{'+' * self.plus_group}"
         lines = [f"{self.name}: catch at age {self.years[0]}-{self.years[-1]}, ages {ages}"]
+        if self.landed_fraction is not None:
+            lines[0] += ", with landings and discards"
         lines += [f"  {name}: {index!r}" for name, index in self.indices.items()]
         return "\n".join(lines + [f"  Note: {note}" for note in self.notes])
