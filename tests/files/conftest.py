@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import yearclass as yc
-from yearclass.stock.stock import OLDER_TABLES, TABLES
+from yearclass.stock.stock import OLDER_TABLES, SPLIT_TABLES, TABLES
 
 
 def _same_table(a, b):
@@ -17,7 +17,7 @@ def _same_table(a, b):
 @pytest.fixture
 def assert_same_data():
     def check(a, b):
-        for name in ("catch_numbers", "total_catch", *TABLES, *OLDER_TABLES):
+        for name in ("catch_numbers", "total_catch", *TABLES, *SPLIT_TABLES, *OLDER_TABLES):
             _same_table(getattr(a, name), getattr(b, name))
         assert (a.plus_group, len(a.indices)) == (b.plus_group, len(b.indices))
         for x, y in zip(a.indices.values(), b.indices.values(), strict=True):

@@ -26,6 +26,7 @@ def read(tmp_path):
         units=(2, 2),
         used=1,
         index="10 0.3 0.5 0.3 0.2 20",
+        names=(),
     ):
         """A table is one row for all years, or three rows with bars between them."""
 
@@ -40,7 +41,7 @@ def read(tmp_path):
             parts += rows(table)
         parts += [*units, 2, 4, -1, 1, 1, 3, 1, used, *selectivity]
         parts += [f"{first + i} {row}" for i, row in enumerate(rows(index))]
-        (tmp_path / "run.dat").write_text("\n".join(map(str, [*parts, -23456])))
+        (tmp_path / "run.dat").write_text("\n".join(map(str, [*parts, -23456, *names])))
         return yc.read_stock(tmp_path)
 
     return stock
@@ -69,6 +70,32 @@ def test_discards_are_added_whole_with_their_own_weights(read):
     assert_allclose(stock.catch_numbers.loc[2001], [140, 60, 25])
     assert_allclose(stock.catch_weights.loc[2001], [54 / 140, 56 / 60, 2])
     assert_allclose(yc.check_data(stock).catch.ratio, 1)
+
+
+def test_the_catch_is_landed_and_the_discards_are_not(read):
+    stock = read([CATCH, "0 10 0 6"], discards=["4 1 0 10", "20 0 0 10"], pointers=[1, 2, 2, 1])
+    assert_allclose(stock.landed_fraction.loc[2001], [100 / 160, 60 / 70, 1])
+    assert_allclose(stock.landings_weights.loc[2001], [0.5, 56 / 60, 2])
+    assert_allclose(stock.discards_weights.loc[2001], [14 / 60, 0.6, NAN])
+
+
+@pytest.mark.parametrize("discards", [NOTHING, "1 1 1 0", "0 0 0 5"])
+def test_without_discarded_fish_there_is_no_split(read, discards):
+    assert read(discards=[discards]).landed_fraction is None
+
+
+def test_a_fleet_may_be_named_as_discards(read):
+    fleets = [CATCH, "100 0 0 50"]
+    stock = read(fleets, names=["#$COMMLAND", "#$COMMDISC", "#$survey"])
+    assert_allclose(stock.landed_fraction.loc[2001], [0.5, 1, 1])
+    assert said(stock, "land nothing: COMMDISC")
+    for names in ["line", "trawl with discards"], ["Iceland", "landings and discards"]:
+        assert read(fleets, names=[*names, "survey"]).landed_fraction is None
+
+
+def test_unknown_discards_leave_the_share_landed_unknown(read):
+    stock = read(discards=["40 10 0 30|-999 -999 -999 30|0 0 0 0"])
+    assert_allclose(stock.landed_fraction[1], [100 / 140, NAN, 1])
 
 
 @pytest.mark.parametrize(
@@ -163,6 +190,26 @@ def test_public_removals(outside):
         assert stock.total_catch.sum() == pytest.approx(row.removals_tonnes, abs=0.05)
         unaged = f"no ages in {row.fleet_years_without_ages} years"
         assert said(stock, unaged) == (row.fleet_years_without_ages > 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "landed", "discarded"),
+    [
+        ("pollock_2017", ["1 Catch", "2 Catch"], ["1 Discards", "2 Discards"]),
+        ("wham_summer_flounder", ["1 Catch", "3 Catch"], ["2 Catch", "4 Catch"]),
+    ],
+)
+def test_public_stocks_land_and_discard_the_tonnes_of_their_files(outside, name, landed, discarded):
+    (file,) = (outside / "asap3" / name).glob("*.dat")
+    stock, text = yc.read_stock(file), file.read_text()
+
+    def tonnes(heading):
+        numbers = text.partition(f"Fleet-{heading} Data")[2].partition("#")[0].split()
+        return np.array(numbers, dtype=float).reshape(len(stock.years), -1)[:, -1]
+
+    found = yc.check_data(stock).catch
+    assert_allclose(found.landings, sum(map(tonnes, landed)), atol=0.1)  # tonnes with no ages
+    assert_allclose(found.discards, sum(map(tonnes, discarded)))
 
 
 def test_the_cod_has_the_catch_of_its_lowestoft_copy_and_three_indices_in_use(outside):

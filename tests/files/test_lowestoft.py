@@ -197,3 +197,142 @@ def test_read_table_takes_one_file(tmp_path):
     file.write_text(tuning("1 9 4|1 8 5|1 7 6"))
     with pytest.raises(yc.DataError, match="Use read_indices"):
         yc.read_table(file)
+
+
+# Landings and discards. The catch of 2001 is 100, 50 and 25.
+LANDED = "20 40 25|22 48 20|18 56 30"
+DISCARDED = "80 10 0|88 12 0|72 14 0"
+SAM_SPLIT = {
+    "cn.dat": CATCH,
+    "lf.dat": table(2, "0.2 0.8 1", 2),
+    "lw.dat": table(3, "0.9 1.1 2", 2),
+    "dw.dat": table(3, "0.4 0.6 0", 2),
+}
+FLR_SPLIT = {
+    "X-CANUM.txt": table(25, ROWS),
+    "X-WECA.txt": table(26, "0.5 1 2", 2),
+    "X-LANUM.txt": table(2, LANDED),
+    "X-WELAND.txt": table(3, "0.9 1.1 2", 2),
+    "X-DISNUM.txt": table(22, DISCARDED),
+    "X-WEDIS.txt": table(23, "0.4 0.6 0", 2),
+}
+UNKNOWN = "NA NA NA|" * 3
+
+
+def split_of(stock):
+    tables = stock.landed_fraction, stock.landings_weights, stock.discards_weights
+    return [table.loc[2001] for table in tables]
+
+
+def without(files, *names):
+    return {name: text for name, text in files.items() if name not in names}
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        SAM_SPLIT,
+        {f"HAD_{name}": text for name, text in SAM_SPLIT.items()},
+        without(SAM_SPLIT, "lf.dat") | {"ln.dat": table(2, LANDED)},
+        without(SAM_SPLIT, "lf.dat") | {"dn.dat": table(2, "80 10|88 12|72 14", ages="1 2")},
+        FLR_SPLIT,
+        FLR_SPLIT | {"X-INDEX.txt": index(*FLR_SPLIT)},
+        without(FLR_SPLIT, "X-LANUM.txt"),
+        without(FLR_SPLIT, "X-DISNUM.txt"),
+        FLR_SPLIT | {"X-DISNUM.txt": table(22, "88 12 0|72 14 0", years="2002 2003")},
+    ],
+)
+def test_each_family_of_files_gives_the_same_split(read, files):
+    stock = read(files)
+    assert stock.catch_numbers.loc[2001].tolist() == [100, 50, 25]
+    assert_allclose(split_of(stock), [[0.2, 0.8, 1], [0.9, 1.1, 2], [0.4, 0.6, 0]])
+    assert not said(stock, "Not used") and not said(stock, "Not added")
+    assert stock.sources["discards_weights"] in files
+
+
+def test_a_split_may_cover_other_years(read):
+    stock = read(SAM_SPLIT | {"lf.dat": table(2, "0.2 0.8 1", 2, years="2002 2004")})
+    assert_allclose(stock.landed_fraction[1], [np.nan, 0.2, 0.2, 0.2])
+    assert said(stock, "lf.dat has 2002-2004")
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        SAM_SPLIT | {"lf.dat": table(2, "1", 3)},
+        FLR_SPLIT | {"X-LANUM.txt": CATCH, "X-DISNUM.txt": table(22, "0", 3)},
+        FLR_SPLIT | {"X-LANUM.txt": CATCH, "X-DISNUM.txt": table(22, UNKNOWN)},
+        FLR_SPLIT | {"X-LANUM.txt": table(2, UNKNOWN), "X-DISNUM.txt": table(22, "0", 3)},
+    ],
+)
+def test_a_stock_with_no_discards_has_no_split(read, files):
+    stock = read(files)
+    assert stock.landed_fraction is None and stock.landings_weights is None
+    assert not said(stock, "left out")
+
+
+@pytest.mark.parametrize(
+    ("change", "why"),
+    [
+        ({"lf.dat": table(2, LANDED)}, "lf.dat, year 2001, age 1: 20 is above 1"),
+        ({"lf.dat": table(2, "0.2 0.8 1")}, "lf.dat, line 6: the file ends"),
+        ({"lf.dat": ""}, "lf.dat, line 2: the file ends"),
+        ({"lf.dat": table(2, "0.2\0", 3)}, "lf.dat, line 6: this is not text"),
+        ({"lf.dat": table(2, UNKNOWN)}, "lf.dat holds no values"),
+        ({"lf.dat": table(2, "0.5", 3, years="1980 1990")}, "lf.dat holds no values for the years"),
+        ({"lf.dat": table(2, "0.5", 3), "lf.txt": table(2, "0.6", 3)}, "lf.dat, lf.txt could each"),
+        ({"dn.dat": DOUBLE}, "dn.dat, year 2001, age 1: more fish are landed or discarded"),
+        ({"ln.dat": table(2, "1 1 1 1", 2, ages="1 4")}, "ln.dat has its plus group at age 4"),
+        ({"dn.dat": table(22, DISCARDED)}, "cn.dat is taken for the landings alone"),
+        ({}, "No file gives the share landed, to go with lw.dat, dw.dat"),
+    ],
+)
+def test_an_unusable_split_is_left_out_and_the_stock_is_read(read, change, why):
+    stock = read(without(SAM_SPLIT, "lf.dat") | change)
+    assert stock.landed_fraction is None and stock.discards_weights is None
+    assert said(stock, f"left out. {why}") and said(stock, "dw.dat")
+
+
+def test_unusable_weights_leave_the_rest_of_the_split(read):
+    stock = read(SAM_SPLIT | {"dw.dat": table(3, "0.4 x 0", 2)})
+    assert stock.discards_weights is None and stock.landings_weights.iat[0, 0] == 0.9
+    assert said(stock, "discards_weights are left out. dw.dat, line 6")
+    assert said(stock, "Not used: dw.dat.")
+
+
+def test_discards_are_not_added_to_a_catch_of_landings(read):
+    stock = read(without(FLR_SPLIT, "X-CANUM.txt", "X-WECA.txt"))
+    assert stock.catch_numbers.loc[2001].tolist() == [20, 40, 25]
+    assert stock.landed_fraction is None and said(stock, "X-DISNUM.txt are no part of the catch")
+
+
+def test_parts_that_miss_the_catch_still_split_it(read):
+    stock = read(FLR_SPLIT | {"X-DISNUM.txt": table(22, DISCARDED.replace("80", "20"))})
+    assert (stock.catch_numbers.iat[0, 0], stock.landed_fraction.iat[0, 0]) == (100, 0.5)
+    assert said(stock, "misses the catch by over 1% in 1 of 9 cells")
+
+
+def test_landings_rounded_to_above_the_catch_are_all_of_it(read):
+    stock = read({"cn.dat": CATCH, "ln.dat": table(2, LANDED.replace("25", "25.1"))})
+    assert stock.landed_fraction.loc[2001, 3] == 1 and said(stock, "within 1% above the catch")
+
+
+def test_another_stocks_discards_are_not_taken(read):
+    stock = read({"X-CANUM.txt": table(25, ROWS), "Y-DISNUM.txt": table(22, DISCARDED)})
+    assert stock.landed_fraction is None
+
+
+def test_fleets_count_by_what_they_land_and_discard(read):
+    files = {name.replace(".", "_A."): text for name, text in SAM_SPLIT.items()}
+    stock = read(files | {"cn_B.dat": DOUBLE})
+    assert stock.landed_fraction is None and said(stock, "share of cn_B.dat that is landed")
+    stock = read({"lf_B.dat": table(2, "0.5 1 1", 2), "lw_B.dat": table(3, "0.6 1.1 3", 2)})
+    assert stock.discards_weights is None and said(stock, "No file gives those of cn_B.dat")
+    stock = read({"dw_B.dat": table(3, "0.1 9 9", 2)})
+    fraction = [120 / 300, 140 / 150, 1]
+    assert_allclose(split_of(stock), [fraction, [78 / 120, 1.1, 8 / 3], [42 / 180, 0.6, np.nan]])
+
+
+def test_one_file_may_split_the_catch_of_all_the_fleets(read):
+    stock = read({"cn_A.dat": CATCH, "cn_B.dat": DOUBLE, "dn.dat": table(2, ROWS)})
+    assert_allclose(stock.landed_fraction, 2 / 3)

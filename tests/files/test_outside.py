@@ -44,6 +44,24 @@ def test_every_assessment_is_read_whole(outside):
         assert stock.indices and stock.require("maturity").any() and stock.name == folder.name
 
 
+def test_the_north_sea_cod_has_the_landings_and_discards_that_flr_was_given(outside):
+    stock = yc.read_stock(outside / "assessments" / "inputs" / "ns_cod_2017")
+    peer = pd.read_csv(outside / "peers" / "flash" / "ns_cod_2017" / "assessment.csv")
+    for name in "landed_fraction", "landings_weights", "discards_weights":
+        expected = peer.pivot(index="year", columns="age", values=name.removesuffix("s"))
+        np.testing.assert_allclose(getattr(stock, name).loc[expected.index], expected, rtol=1e-6)
+    assert "discards" not in repr(yc.check_data(stock))
+    assert not [note for note in stock.notes if note.startswith("Not used")]
+
+
+def test_only_stocks_with_discards_are_split(outside):
+    folders = [*outside.glob("lowestoft/*"), *outside.glob("assessments/inputs/*")]
+    folders += outside.glob("asap3/*")
+    stocks = {f.name: yc.read_stock(f) for f in folders if "tuning_only" not in f.name}
+    split = {name for name, stock in stocks.items() if stock.landed_fraction is not None}
+    assert split == {"sam_nscod", "ns_cod_2017", "pollock_2017", "wham_summer_flounder"}
+
+
 def test_every_lowestoft_index(outside):
     for name, rows in pd.read_csv(outside / "expected_indices.csv").groupby("set"):
         if "tuning_only" in name:

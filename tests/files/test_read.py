@@ -98,7 +98,7 @@ def test_flr_total_catch_wins_over_landings(sam, plain):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("stock.csv", "format,1", "format,3", "stock.csv, line 2: format 3"),
+        ("stock.csv", "format,1", "format,4", "stock.csv, line 2: format 4"),
         ("stock.csv", "maturity,", "maturty,", "line .*Did you mean 'maturity'"),
         ("stock.csv", "maturity.csv", "../outside.csv", "no table '../outside.csv' inside"),
         ("indices.csv", "survey,0,0", "survey,0,6", "indices.csv, line 2: index timing"),

@@ -92,6 +92,29 @@ def test_the_format_number_rises_only_for_a_stock_that_needs_it(tmp_path, cod, c
 
 
 @both_formats
+@pytest.mark.parametrize("weights", [None, 0.5, [0, np.nan, 1, 2, 3, 4, 5]])
+def test_landings_and_discards_survive_the_round_trip(
+    tmp_path, assert_same_data, cod, target, weights
+):
+    fraction = cod.maturity.reindex(range(1980, 2007))
+    lpue = replace(cod.indices["lpue"], in_use=False)
+    stock = cod.replace(landed_fraction=fraction, discards_weights=weights, indices={"lpue": lpue})
+    yc.write_stock(stock, tmp_path / target)
+    assert_same_data(stock, yc.read_stock(tmp_path / target))
+
+
+def test_a_split_is_format_3_and_its_weights_have_the_stocks_unit(tmp_path, cod):
+    stock = cod.replace(landed_fraction=0.5, landings_weights=900, discards_weights=range(7))
+    yc.write_stock(stock, tmp_path)
+    listing = (tmp_path / "stock.csv").read_text()
+    assert "format,3," in listing and "landed_fraction,0.5," in listing
+    (tmp_path / "stock.csv").write_text(listing.replace("weight_unit,kg", "weight_unit,g"))
+    back = yc.read_stock(tmp_path)
+    tables = back.landed_fraction, back.landings_weights, back.discards_weights
+    assert [table.loc[1990, 3] for table in tables] == pytest.approx([0.5, 0.9, 0.002])
+
+
+@both_formats
 def test_a_fit_is_written_through_its_public_names_alone(tmp_path, reference, target):
     public = [name for name in {*dir(yc.Fit), *yc.Fit.__annotations__} if name[0] != "_"]
     fit = SimpleNamespace(**{name: getattr(reference, name) for name in public})

@@ -103,14 +103,15 @@ def _indices(file: Lines, weights: list[pd.DataFrame], names: list[str]) -> dict
     return indices
 
 
-def _index_names(file: Lines, fleets: int, count: int) -> list[str]:
-    """The names, which follow the data: after `#$`, or bare under their own heading."""
+def _names(file: Lines, fleets: int, count: int) -> tuple[list[str], list[str]]:
+    """Those of the fleets and of the indices. They follow the data, after `#$` or bare."""
     end = next((n for n, text in file.left if text == END_MARK), len(file.all))
     lines = [line.strip() for _, line in file.all]
     names = [line[2:].strip() for line in lines if line.startswith("#$")]
     names = names or [line for line in lines[end:] if line and not line.startswith("#")]
-    known = len(names) == fleets + count
-    return [(known and names[fleets + i]) or f"index_{i + 1}" for i in range(count)]
+    if len(names) != fleets + count:
+        names = [""] * (fleets + count)
+    return names[:fleets], [name or f"index_{i}" for i, name in enumerate(names[fleets:], 1)]
 
 
 def _spawning(file: Lines, years: range, ages: range) -> tuple[float, pd.DataFrame, float | None]:
@@ -154,28 +155,27 @@ def read_asap(path: Path) -> Stock:
         file.whole(1, f"the number of {what}", 1, MAX_COUNT)[0]
         for what in ("fleets", "selectivity blocks", "indices")
     )
-    names = _index_names(file, fleets, n_indices)
+    fleet_names, names = _names(file, fleets, n_indices)
     M = file.table(years, ages, "natural mortality")
     spawning, maturity, spawner = _spawning(file, years, ages)
     (count,) = file.whole(1, "the number of weight tables", 1, MAX_COUNT)
     weights = [file.table(years, ages, f"weight table {i + 1}") for i in range(count)]
     pointed = [weights[i - 1] for i in file.whole(2 * fleets + 4, "the weight pointers", 1, count)]
-    C, W, tonnes = read_removals(file, pointed, _fleet_ages(file, fleets, blocks, years, ages))
+    selected = _fleet_ages(file, fleets, blocks, years, ages)
+    removals = read_removals(file, pointed, selected, fleet_names)
     indices = _indices(file, weights, names)
     while file.take(f"the closing test value {END_MARK}").split()[0] != END_MARK:
         pass
     file.notes.append("Not used: the model's settings, CVs and sample sizes. Ages count from 1.")
     with blame(path):
         return Stock(
-            C,
+            **removals,
             natural_mortality=M,
             maturity=maturity,
-            catch_weights=W,
             spawning_weights=spawner or pointed[-2],
             stock_weights=pointed[-1],
             f_before_spawning=spawning,
             m_before_spawning=spawning,
-            total_catch=tonnes,
             indices=indices,
             name=title,
             notes=tuple(file.notes),

@@ -1,9 +1,11 @@
 """The removals of an ASAP file. Its ages are only proportions: the tonnes set the scale."""
 
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
-from .fleets import summed
+from .fleets import mean_weight, summed
 from .text import Lines
 
 
@@ -50,17 +52,44 @@ def _scaled(
     return numbers
 
 
+def _discard_fleets(names: list[str]) -> list[str]:
+    """The fleets whose "catch" is discards, in a file that names them as COMMLAND and COMMDISC."""
+    landing = [name for name in names if "land" in name.lower()]
+    discarding = [name for name in names if "disc" in name.lower()]
+    if not landing or set(landing) & set(discarding):
+        return []  # such names as "trawl, with discards" do not tell the two apart
+    return discarding
+
+
+def _split(
+    numbers: list[pd.DataFrame], weights: list[pd.DataFrame], is_landed: list[bool]
+) -> dict[str, pd.DataFrame]:
+    """The tables of landings and discards, if any fish is discarded."""
+    is_discarded = [not landed for landed in is_landed]
+    landings = list(compress(numbers, is_landed))
+    discards = list(compress(numbers, is_discarded))
+    if not landings or not any((fish > 0).any(axis=None) for fish in discards):
+        return {}
+    landed = sum(landings)
+    return {
+        "landed_fraction": landed / (landed + sum(discards)),
+        "landings_weights": mean_weight(landings, list(compress(weights, is_landed))),
+        "discards_weights": mean_weight(discards, list(compress(weights, is_discarded))),
+    }
+
+
 def read_removals(
-    file: Lines, weights: list[pd.DataFrame], selected: list[range]
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.Series]:
-    """The numbers, mean weights and tonnes of every fleet's catch and dead discards together.
+    file: Lines, weights: list[pd.DataFrame], selected: list[range], fleet_names: list[str]
+) -> dict[str, pd.DataFrame | pd.Series]:
+    """Every fleet's catch and dead discards together, and their split, as parts of a `Stock`.
 
     `weights` has the catch's and then the discards' for each fleet, and then those of the whole
     catch. `selected` has the ages that each fleet takes.
     """
     years, ages = weights[0].index, weights[0].columns
     numbers: list[pd.DataFrame] = []
-    own_weights, totals, names = [], [], []
+    own_weights, totals, names, is_landed = [], [], [], []
+    discard_fleets = _discard_fleets(fleet_names)
     for j, kind in enumerate(("catch", "discards")):
         for i, taken in enumerate(selected):
             what = f"fleet {i + 1}'s {kind}"
@@ -72,6 +101,7 @@ def read_removals(
             own_weights.append(weights[2 * i + j])
             numbers.append(_scaled(what, given, totals[-1], own_weights[-1], file.notes))
             names.append(what)
+            is_landed.append(kind == "catch" and fleet_names[i] not in discard_fleets)
     for _ in selected:
         file.table(years, ages, "the proportions released")  # the discards are dead already
     if len(names) > 1:
@@ -79,4 +109,12 @@ def read_removals(
     C, W = summed(numbers, own_weights)
     tonnes = pd.concat(totals, axis=1).sum(axis=1, skipna=False)
     C.loc[(C == 0).all(axis=1) & (tonnes > 0)] = np.nan
-    return C, W.where(C > 0, weights[2 * len(selected)]), tonnes
+    split = _split(numbers, own_weights, is_landed)
+    if split:
+        file.notes.append("A fleet's catch is taken for landings, and its discards as dead.")
+    if split and discard_fleets:
+        file.notes.append(
+            f"By their names, these fleets land nothing: {', '.join(discard_fleets)}."
+        )
+    W = W.where(C > 0, weights[2 * len(selected)])
+    return {"catch_numbers": C, "catch_weights": W, "total_catch": tonnes, **split}

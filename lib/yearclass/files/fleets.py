@@ -20,3 +20,13 @@ def summed(
     mean = np.where(counts.any(axis=0), mean, W[0])
     labels = numbers[0].index, numbers[0].columns
     return pd.DataFrame(total, *labels), pd.DataFrame(mean, *labels)
+
+
+def mean_weight(numbers: list[pd.DataFrame], weights: list[pd.DataFrame]) -> pd.DataFrame:
+    """The mean weight of the fish that several fleets land, or discard. NaN if none was weighed.
+
+    Fish whose weight is 0 or missing were not weighed, and do not count.
+    """
+    weighed = [fish.where(W > 0, 0) for fish, W in zip(numbers, weights, strict=True)]
+    tonnes = sum(fish * W.fillna(0) for fish, W in zip(weighed, weights, strict=True))
+    return tonnes / sum(weighed)

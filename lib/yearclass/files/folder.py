@@ -8,19 +8,21 @@ import pandas as pd
 
 from ..stock import DataError, Index, Stock
 from ..stock.checks import check_choice
-from ..stock.stock import OLDER_TABLES, TABLES
+from ..stock.stock import OLDER_TABLES, SPLIT_TABLES, TABLES
 from .cells import Grid, HeaderTest, text_grid, to_number
 from .layout import is_header
 from .table import parse_table
 from .text import blame, find_inside
 from .workbook import Workbook
 
-# Format 2 adds the last two of INDEX_COLUMNS. A stock that needs neither is written as format 1.
-FORMATS = (1, 2)
+# Format 2 adds the last two of INDEX_COLUMNS, and format 3 the SPLIT_TABLES.
+FORMATS = (1, 2, 3)
 STOCKS = ("cod2000", "cod2005", "flounder2010")
 NUMBERS_UNITS = {"thousands": 1, "fish": 1e-3, "millions": 1e3}
 WEIGHT_UNITS = {"kg": 1, "g": 1e-3, "tonnes": 1e3}
-TABLE_ITEMS = ("catch_numbers", *TABLES, "total_catch", *OLDER_TABLES)
+# The tables that one number may stand for.
+NUMBER_ITEMS = (*TABLES, *SPLIT_TABLES)
+TABLE_ITEMS = ("catch_numbers", *NUMBER_ITEMS, "total_catch", *OLDER_TABLES)
 ITEMS = ("format", "name", "numbers_unit", "weight_unit", "plus_group", "note", *TABLE_ITEMS)
 INDEX_COLUMNS = (
     *("name", "file", "kind", "start", "end", "total_unit"),
@@ -141,7 +143,7 @@ def _item(
     source: _Source, place: str, item: str, value: str
 ) -> pd.DataFrame | pd.Series | float | str | None:
     """The table, number or word that one row of stock.csv gives."""
-    if item in TABLES and _number(value) is not None:
+    if item in NUMBER_ITEMS and _number(value) is not None:
         return _number(value)
     if item in TABLE_ITEMS:
         table = source.table(place, value, keep=("tonnes",) if item == "total_catch" else ())

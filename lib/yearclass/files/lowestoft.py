@@ -132,6 +132,19 @@ def read_table_file(
     return pd.DataFrame(np.broadcast_to(values, (len(years), len(ages))).copy(), years, ages)
 
 
+def aligned(name: str, table: pd.DataFrame, catch: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A table with the ages of the catch and at least its years."""
+    years, ages = table.index, table.columns
+    if not (years.equals(catch.index) and ages.equals(catch.columns)):
+        short = len(catch.index.difference(years)) or len(catch.columns.difference(ages))
+        notes.append(
+            f"{name} has {years[0]}-{years[-1]}, ages {ages[0]}-{ages[-1]}, and is lined up with "
+            f"the catch{'. What it lacks is missing' if short else ''}."
+        )
+    both = years.union(catch.index)
+    return table.reindex(index=range(both[0], both[-1] + 1), columns=catch.columns)
+
+
 def _fleet(file: _File, name: str) -> Index:
     years = file.years()
     timing = file.header(2, f"the sex, effort code and timing of {name}")[2:4]

@@ -10,8 +10,9 @@ import pandas as pd
 from ..stock import DataError, Stock
 from ..stock.stock import TABLES
 from .fleets import summed
-from .lowestoft import has_values, kind_of, read_table_file, read_tuning_file
+from .lowestoft import aligned, has_values, kind_of, read_table_file, read_tuning_file
 from .lowestoft_roles import OF_THE_CATCH, ROLES, Claim, Roles
+from .lowestoft_split import SplitReader
 from .text import blame, find_inside, is_backup, is_inside, opening, read_lines
 
 
@@ -41,19 +42,6 @@ def _index_file(files: list[Path], start: Path | None) -> Path | None:
     return indexes[0] if len(indexes) == 1 else None
 
 
-def _aligned(name: str, table: pd.DataFrame, catch: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A table with the ages of the catch and at least its years."""
-    years, ages = table.index, table.columns
-    if not (years.equals(catch.index) and ages.equals(catch.columns)):
-        short = len(catch.index.difference(years)) or len(catch.columns.difference(ages))
-        notes.append(
-            f"{name} has {years[0]}-{years[-1]}, ages {ages[0]}-{ages[-1]}, and is lined up with "
-            f"the catch{'. What it lacks is missing' if short else ''}."
-        )
-    both = years.union(catch.index)
-    return table.reindex(index=range(both[0], both[-1] + 1), columns=catch.columns)
-
-
 def _table(claim: Claim | None, catch: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """A table that goes with the catch. It is unknown if its file is absent or holds no value."""
     if claim is None:
@@ -65,7 +53,7 @@ def _table(claim: Claim | None, catch: pd.DataFrame, notes: list[str]) -> pd.Dat
             raise
         notes.append(f"{claim.file.name} holds no values.")
         return catch * np.nan
-    return _aligned(claim.file.name, table, catch, notes)
+    return aligned(claim.file.name, table, catch, notes)
 
 
 def _total_catch(claim: Claim | None, notes: list[str], first_year: int) -> pd.Series | None:
@@ -101,10 +89,9 @@ def _numbers(fleets: list[Claim], notes: list[str]) -> list[pd.DataFrame]:
 
 
 def _catch(
-    roles: Roles, fleets: list[Claim], notes: list[str]
+    roles: Roles, fleets: list[Claim], numbers: list[pd.DataFrame], notes: list[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.Series | None, list[Claim]]:
     """The numbers, weights and tonnes of all the fleets together, and the files behind them."""
-    numbers = _numbers(fleets, notes)
     C, first_year = numbers[0], numbers[0].index[0]
     weights, totals = ([roles.one(role, fleet) for fleet in fleets] for role in OF_THE_CATCH[1:])
     tables = {claim: _table(claim, C, notes) for claim in dict.fromkeys(weights)}
@@ -126,7 +113,8 @@ def _catch(
 
 def _account(files: list[Path], roles: Roles, used: list[Claim], index: Path | None) -> list[str]:
     """Notes on what was assumed, guessed, absent and left out."""
-    others = [c for c in roles.claims if c.role == "catch_numbers" and c not in used]
+    read = {claim.file for claim in used}
+    others = [c for c in roles.claims if c.role == "catch_numbers" and c.file not in read]
     lists = {
         "Used although the index file does not name them": [
             c.file.name for c in used if index and c.file not in roles.listed
@@ -137,7 +125,7 @@ def _account(files: list[Path], roles: Roles, used: list[Claim], index: Path | N
         "Not added to the catch, although they may hold catch at age": [
             c.file.name for c in others if has_values(c.file)
         ],
-        "Not used": [file.name for file in files if file not in (index, *(c.file for c in used))],
+        "Not used": [file.name for file in files if file != index and file not in read],
     }
     notes = [f"{what}: {', '.join(names)}." for what, names in lists.items() if names]
     # A title is often that of the stock whose file served as a model.
@@ -157,12 +145,16 @@ def read_lowestoft(folder: Path, start: Path | None = None) -> Stock:
     roles = Roles(sorted({*current, *listed}), listed, start)
     if not (fleets := roles.catches()):
         raise DataError(f"{folder}: no file holds the catch at age (cn.dat, or type code 2).")
-    C, W, tonnes, used = _catch(roles, fleets, notes)
+    numbers = _numbers(fleets, notes)
+    C, W, tonnes, used = _catch(roles, fleets, numbers, notes)
     tables = {"catch_weights": W}
     for role in TABLES:
         if role not in tables and (claim := roles.one(role)):
             tables[role] = _table(claim, C, notes)
             used.append(claim)
+    split = SplitReader(roles, fleets, notes)
+    tables |= split.read(numbers, C)
+    used += dict.fromkeys(split.used)
     sources = {c.role: ", ".join(d.file.name for d in used if d.role == c.role) for c in used}
     indices = {}
     if tuning := roles.one("indices"):

@@ -21,7 +21,8 @@ ROLES = {
     "m_before_spawning": (("pm", "mprop"), (8,)),
     "total_catch": (("la", "caton"), (1, 24)),
     "indices": (("survey", "fleet"), ()),
-    # These often carry the type code of the file that they were copied from.
+    # These often carry the type code of the file that they were copied from. None is a table
+    # of the whole catch; `lowestoft_split` finds those of landings and discards by name.
     "unused": (("dn", "dw", "lf", "f", "n"), ()),
 }
 OF_THE_CATCH = ("catch_numbers", "catch_weights", "total_catch")

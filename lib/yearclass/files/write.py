@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from ..stock import DataError, Stock
-from ..stock.stock import OLDER_TABLES, TABLES
-from .folder import FORMULA, INDEX_COLUMNS, TABLE_ITEMS
+from ..stock.stock import OLDER_TABLES
+from .folder import FORMULA, INDEX_COLUMNS, NUMBER_ITEMS, TABLE_ITEMS
 from .text import unused_name
 
 Value = str | float | None
@@ -96,6 +96,15 @@ def _write(sheets: Sheets, path: Path, overwrite: bool) -> None:
         file.write_bytes(content)
 
 
+def _lowest_format(stock: Stock) -> int:
+    """The lowest format that holds the stock, so that as many versions as possible can open it."""
+    if stock.landed_fraction is not None:  # the weights of landings and discards need it
+        return 3
+    if any(index.weights is not None or not index.in_use for index in stock.indices.values()):
+        return 2
+    return 1
+
+
 def _index_sheets(stock: Stock, format_number: int) -> Sheets:
     columns = INDEX_COLUMNS[: -2 if format_number == 1 else None]
     listing: Rows = [list(columns)]
@@ -139,8 +148,7 @@ def write_stock(stock: Stock, path: str | PathLike[str], *, overwrite: bool = Fa
     ...     yc.read_stock(f"{folder}/cod.xlsx").name
     'Gulf of Maine cod, 2005 assessment'
     """
-    # The lowest format that holds the stock, so that as many versions as possible can open it.
-    number = 1 + any(i.weights is not None or not i.in_use for i in stock.indices.values())
+    number = _lowest_format(stock)
     items: dict[str, Value] = {"format": number, "name": stock.name, "numbers_unit": "thousands"}
     items |= {"weight_unit": "kg", "plus_group": "yes" if stock.plus_group else "no"}
     tables: Sheets = {}
@@ -148,7 +156,7 @@ def write_stock(stock: Stock, path: str | PathLike[str], *, overwrite: bool = Fa
         if (table := getattr(stock, item)) is None:
             continue
         values = table.to_numpy()
-        if item in TABLES and table.index.equals(stock.years) and np.ptp(values) == 0:
+        if item in NUMBER_ITEMS and table.index.equals(stock.years) and np.ptp(values) == 0:
             items[item] = float(values[0, 0])
         else:
             items[item] = f"{item}.csv"
