@@ -5,24 +5,30 @@
 The tests hold today's code to every folder that has been recorded beside this file.
 """
 
+import argparse
+import contextlib
 import dataclasses
 import inspect
 import json
 import pkgutil
 import re
+import runpy
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 
 import yearclass as yc
+import yearclass.__main__
 
 # The reference names these in its prose.
 COLOURS = "BLUE", "ORANGE", "GREEN", "RED", "PINK", "SKY", "GREY"
 CONSTANTS = [
     "yearclass.DATA",
     "yearclass.study.DOMES",
+    "yearclass.study.WORLDS",
     *(f"yearclass.display.{c}" for c in COLOURS),
 ]
 
@@ -37,6 +43,12 @@ def parameters(function):
     return found
 
 
+def resolve(path):
+    """What a user gets by that path. `display.grid` is a function, though a module has its name."""
+    parent, _, name = path.rpartition(".")
+    return getattr(pkgutil.resolve_name(parent), name)
+
+
 def listed(release):
     """Every function and class of the library reference, by each path that it gives."""
     page = (release / "book" / "library.md").read_text(encoding="utf-8")
@@ -47,11 +59,21 @@ def listed(release):
     yield from ("yearclass.study.truth", "yearclass.study.stored")
 
 
+def is_promised(release, path, member):
+    """Whether the reference shows a member of a class. It may list some, or exclude some."""
+    page = (release / "book" / "library.md").read_text(encoding="utf-8")
+    options = re.search(rf"autoclass:: {re.escape(path)}\n((?: +:.*\n)*)", page)[1]
+    lists = dict(re.findall(r":([\w-]+): (.+)", options))
+    if "members" in lists:
+        return member in lists["members"].split(", ")
+    return member[0] != "_" and member not in lists.get("exclude-members", "").split(", ")
+
+
 def interface(release):
     """The parameters of whatever can be called, and None for whatever can only be read."""
     found = dict.fromkeys(CONSTANTS)
     for path in listed(release):
-        value = pkgutil.resolve_name(path)
+        value = resolve(path)
         if not inspect.isclass(value):
             found[path] = parameters(value)
             continue
@@ -65,15 +87,51 @@ def interface(release):
             name for base in value.__mro__ if "yearclass" in base.__module__ for name in vars(base)
         ]
         for name in sorted({*fields, *own}):
-            if name[0] != "_":
+            if is_promised(release, path, name):
                 member = getattr(value, name, None)
                 is_method = name not in fields and inspect.isroutine(member) and callable(member)
                 found[f"{path}:{name}"] = parameters(member) if is_method else None
     return found
 
 
+def parser_of(program):
+    """The parser of a program's command line, caught before the program does anything."""
+    patch = mock.patch.object(argparse.ArgumentParser, "parse_args", autospec=True)
+    with patch as parse_args, contextlib.suppress(SystemExit):
+        parse_args.side_effect = SystemExit
+        program()
+    return parse_args.call_args.args[0]
+
+
+def options(root):
+    """What each argument of each command takes, under a key such as `yearclass assess --peels`."""
+    programs = {
+        "yearclass": yearclass.__main__.main,
+        "run.py": runpy.run_path(str(root / "run.py"))["main"],
+    }
+    found = {}
+    for name, program in programs.items():
+        # argparse has no public list of a parser's arguments.
+        (commands,) = (a.choices for a in parser_of(program)._actions if a.nargs == argparse.PARSER)
+        for command, parser in commands.items():
+            by_position = [action for action in parser._actions if not action.option_strings]
+            for action in parser._actions:
+                default = action.default
+                if isinstance(default, Path):  # it may lead through the folder of the checkout
+                    default = default.name
+                for flag in action.option_strings or [by_position.index(action) + 1]:
+                    found[f"{name} {command} {flag}"] = {
+                        "values": action.nargs,
+                        "type": getattr(action.type, "__name__", None),
+                        "default": default,
+                        "choices": list(action.choices or ()),
+                        "required": action.required,
+                    }
+    return found
+
+
 def small_stock():
-    """Invented numbers that use every item and column of the layout."""
+    """Invented numbers that use every item and column of format 2."""
 
     def table(first, years=range(2001, 2004), ages=(0, 1, 2)):
         values = first + np.arange(len(years) * len(ages)).reshape(len(years), -1) / 64
@@ -90,6 +148,8 @@ def small_stock():
         ),
         "Høst": yc.Index(table(8, ages=[1]), table(9, [1999, 2003])[0], total_unit="numbers"),
         "eggs": yc.Index(total=table(1e9)[0], total_unit="spawning_biomass"),
+        "weighed": yc.Index(total=table(10)[0], weights=table(0.125, [2001, 2003], (1, 2))),
+        "retired": yc.Index(table(11), in_use=False),
     }
     return yc.Stock(
         catch,
@@ -132,6 +192,7 @@ def main(release, target):
         "interface": interface(release),
         "cases": dict.fromkeys(yc.published.cases()),
         "commands": dict.fromkeys(run[1].split(", ")),
+        "options": options(release),
         "chapters": dict.fromkeys(re.findall(r"book/(\d\d-\S+)", contents)),
         "stock": as_data(stock),
     }

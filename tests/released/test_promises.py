@@ -3,7 +3,6 @@
 import dataclasses
 import inspect
 import json
-import pkgutil
 import re
 import runpy
 import sys
@@ -19,7 +18,7 @@ ROOT = HERE.parent.parent
 record = runpy.run_path(str(HERE / "record.py"))
 
 
-@pytest.fixture(params=["b608c0a"])
+@pytest.fixture(params=["b608c0a", "b343503"])
 def release(request):
     return HERE / request.param
 
@@ -81,7 +80,7 @@ def test_every_name_and_call_is_still_accepted(release):
     interface, faults = recorded(release, "interface"), []
     for entry, then in interface.items():
         path, _, member = entry.partition(":")
-        value = pkgutil.resolve_name(path)
+        value = record["resolve"](path)
         if member:
             fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
             if member in [field.name for field in fields] and then is None:
@@ -128,6 +127,51 @@ def test_yearclass_keeps_its_commands(tmp_path):
     assert (tmp_path / "solutions" / "03-vpa.ipynb").is_file()
 
 
+def option_breaks(then, now):
+    """The ways in which a command line that suited the arguments `then` could fail or change."""
+    found = [f"{key} is gone" for key in then if key not in now]
+    for key in then.keys() & now.keys():
+        found += [
+            f"{key}: its {part} has changed"
+            for part in ("values", "type", "default")
+            if now[key][part] != then[key][part]
+        ]
+        if now[key]["choices"] and not set(then[key]["choices"]) <= set(now[key]["choices"]):
+            found.append(f"{key} has lost a choice")
+    commands = {key.rpartition(" ")[0] for key in then}
+    for key, argument in now.items():
+        was_required = key in then and then[key]["required"]
+        if argument["required"] and not was_required and key.rpartition(" ")[0] in commands:
+            found.append(f"{key} is required")
+    return found
+
+
+@pytest.mark.parametrize(
+    ("key", "change", "broken"),
+    [
+        ("yearclass assess --models", {"choices": ["adapt", "xsa", "new"]}, False),
+        ("yearclass assess --new", {}, False),
+        ("yearclass new 1", {"required": True}, False),
+        ("yearclass assess --models", {"choices": ["adapt"]}, True),
+        ("yearclass assess --models", {"default": "xsa"}, True),
+        ("yearclass assess --new", {"required": True}, True),
+    ],
+)
+def test_the_comparison_of_options_tells_a_break_from_an_addition(key, change, broken):
+    models = {"values": "+", "type": None, "default": None, "required": False}
+    models["choices"] = ["adapt", "xsa"]
+    then = {"yearclass assess --models": models}
+    assert bool(option_breaks(then, then | {key: models | change})) == broken
+    assert option_breaks(then, {})
+
+
+@pytest.mark.parametrize("release", ["b343503"], indirect=True)  # b608c0a has no such record
+def test_every_command_keeps_its_options(release):
+    then = recorded(release, "options")
+    assert {"yearclass assess --peels", "yearclass mark --seconds"} <= set(then)
+    assert not option_breaks(then, record["options"](ROOT))
+
+
 def held_by(now, then):
     """The part of `now` that was there `then`. A later `Stock` or `Index` may have more fields."""
     return {key: held_by(now[key], then[key]) for key in then} if isinstance(then, dict) else now
@@ -138,7 +182,10 @@ def test_a_saved_stock_opens_whole(release, name):
     stock, then = yc.read_stock(release / name), recorded(release, "stock")
     assert held_by(record["as_data"](stock), then) == then
     assert list(stock.indices) == list(then["indices"])
-    assert all(index.in_use and index.weights is None for index in stock.indices.values())
+    assert stock.landed_fraction is None
+    for name, index in stock.indices.items():
+        if "in_use" not in then["indices"][name]:  # format 1
+            assert index.in_use and index.weights is None
 
 
 def test_a_stock_that_needs_nothing_new_is_saved_as_the_release_saved_it(release, tmp_path):
