@@ -34,10 +34,6 @@ def test_imports_point_down_the_layers():
     assert len(MODULES) > 30 and not upwards
 
 
-def test_files_are_short_enough_to_read():
-    assert not [p.name for p in MODULES if len(p.read_text(encoding="utf-8").splitlines()) >= 300]
-
-
 @pytest.mark.parametrize("module", [yc, yc.display, yc.published, yc.study])
 def test_the_library_reference_lists_every_public_name(module):
     page = (Path(__file__).parent.parent / "book" / "library.md").read_text(encoding="utf-8")

@@ -8,6 +8,8 @@ from . import display, published
 from .analysis import study
 from .analysis.bootstrap import bootstrap
 from .analysis.closed_loop import closed_loop
+from .analysis.forecast import forecast
+from .analysis.long_term import long_term
 from .analysis.mystery import mystery
 from .analysis.posterior import posterior
 from .analysis.profile import jitter, profile
@@ -63,10 +65,12 @@ __all__ = [
     "f_max",
     "f_percent",
     "fit_curve",
+    "forecast",
     "francis",
     "jitter",
     "leave_one_out",
     "load",
+    "long_term",
     "mohns_rho",
     "msy",
     "mystery",

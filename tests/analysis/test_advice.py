@@ -100,8 +100,8 @@ def test_impossible_requests_name_the_year_or_the_cell(reference):
     with pytest.warns(UserWarning, match="runs could not supply"):
         assert yc.project(reference, 20, catch=11_500, seed=1).short
     weights = reference.stock.catch_weights.copy()
-    weights.loc[1990, 4] = 0
-    with pytest.raises(yc.DataError, match="catch_weights, year 1990, age 4"):
+    weights[4] = np.nan
+    with pytest.raises(yc.DataError, match="catch_weights, age 4: the value is missing"):
         yc.reference_points(reference.refit(reference.stock.replace(catch_weights=weights)))
 
 

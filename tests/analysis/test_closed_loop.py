@@ -55,8 +55,11 @@ def test_one_run_of_the_batch_is_a_plain_loop_of_adapt(noisy):
 
     for t, year in enumerate(loop.ssb.columns):
         N[0] = loop._start.luck[run, t]
+        simulated = q * N[:6] * np.exp(errors.survey_errors[t, :, run])
         if t:
-            I.loc[year] = q * N[:6] * np.exp(errors.survey_errors[t, :, run])
+            I.loc[year] = simulated
+        elif now.unseen:  # each run has its own recruits, which the real survey did not count
+            I.loc[year, 1] = simulated[0]
         data = yc.Stock(
             C,
             natural_mortality=0.2,

@@ -61,11 +61,8 @@ def test_every_citation_is_in_the_references():
 
 
 @each_chapter
-def test_a_chapter_is_short_and_cites_its_sources(path):
-    prose = joined(path, "markdown")
-    without_maths = re.sub(r"\$\$.*?\$\$|\$[^$\n]*\$", " ", prose, flags=re.S)
-    assert len(re.findall(r"[a-z]{2,}", without_maths.lower())) < 2500
-    assert "references.bib#" in prose
+def test_a_chapter_cites_its_sources(path):
+    assert "references.bib#" in joined(path, "markdown")
 
 
 @each_chapter

@@ -10,9 +10,10 @@ from scipy.special import ndtr, ndtri
 
 from ..models import population
 from ..models.fit import ConvergenceWarning, Fit
+from ..models.future import Future, MeanYears
 from ..models.snapshot import Snapshot
 from ..stock import Stock
-from ..stock.checks import check_choice, check_number
+from ..stock.checks import check_choice, check_number, check_whole
 from ..stock.printing import Printed
 
 Method = Literal["percentile", "bias_corrected"]
@@ -112,12 +113,19 @@ class Bootstrap(Printed):
         """Spawning biomass by year: estimate, low and high."""
         return limits(self._ssb(), level, method)
 
-    def snapshots(self, selectivity_years: tuple[int, int] | None = None) -> list[Snapshot]:
-        """Each replicate, in the form that advice is built on."""
-        own = self.fit.snapshot(selectivity_years)
-        return population.snapshots(
-            self.fit.stock, self._populations, selectivity_years, own.schedule.fishing, own.unseen
-        )[1:]
+    def snapshots(
+        self,
+        selectivity_years: tuple[int, int] | None = None,
+        *,
+        mean_years: MeanYears = "paper",
+        fbar_ages: tuple[int, int] | None = None,
+    ) -> list[Snapshot]:
+        """Each replicate, in the form that advice is built on. See `Fit.snapshot`."""
+        own = self.fit.snapshot(selectivity_years, mean_years=mean_years, fbar_ages=fbar_ages)
+        fishing = own.schedule.fishing
+        replicates = population.estimates(self.stock, self._populations, fishing, own.unseen)[1:]
+        future = Future(self.stock, mean_years, selectivity_years, fbar_ages)
+        return [future.snapshot(estimates) for estimates in replicates]
 
     def _printed(self) -> tuple[str, None, tuple[str, ...]]:
         title = f"Bootstrap: {len(self.numbers)} replicates kept, {self.failed} failed"
@@ -143,8 +151,7 @@ def bootstrap(
         raise TypeError(f"bootstrap needs a fit, not a {type(fit).__name__}.")
     if not fit.converged:
         raise ValueError(f"There is no best fit to bootstrap. {fit.message}")
-    if not isinstance(replicates, int | np.integer) or replicates < 2:
-        raise ValueError(f"replicates: expected a whole number from 2 up, not {replicates!r}.")
+    check_whole("replicates", replicates, 2)
     check_choice("pool", pool, ("all", "series"))
     draws = fit.resample(replicates, np.random.default_rng(seed), pool == "series")
     if failed := replicates + 1 - len(draws.catchabilities):

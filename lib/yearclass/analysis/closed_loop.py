@@ -2,131 +2,30 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
 from ..models.fit import Fit
-from ..models.population import Population
+from ..models.future import MeanYears
 from ..models.vpa import adapt
-from ..models.vpa.batch import Reassessment
 from ..stock import DataError
-from ..stock.checks import check_number
-from ..theory.cohort import Values
-from ..theory.fishing import Baranov, aged, spawners
-from ..theory.per_recruit import BY_AGE, Schedule
-from .futures import ByYear, Futures, Policy, Rule, f_for_catch, recruit_and_fish
-from .projection import Projection, project
-
-LEAST_F = 1e-3  # a VPA cannot pass through a year with no catch at all
-SELECTIVITY_YEARS = 10
+from ..stock.catch import tonnes_caught
+from ..stock.checks import check_choice, check_number
+from ..theory.fishing import aged
+from .futures import ByYear, ChangeLimit, Policy, Rule, f_for_catch, recruit_and_fish, tonnes
+from .managers import Managers
+from .observer import Observer
+from .projection import Projection, Recruitment, project, run_projection
 
 
-class _Observer:
-    """Makes the data of each run from the known stock. Arrays are [year, age, run]."""
+class _Procedure(NamedTuple):
+    """How quotas are set, apart from the rule."""
 
-    def __init__(self, truth: Fit, assessment: Fit, start: Futures) -> None:
-        stock, life = assessment.stock, start.schedule
-        missing = [f"year {y}" for y in stock.years.difference(truth.fishing_mortality.index)]
-        missing += [f"age {a}" for a in stock.ages.difference(truth.numbers.columns)]
-        if missing:
-            raise DataError(f"truth: has no {missing[0]}, which the assessment has.")
-        if (life.ages[0], start.years[0]) != (stock.ages[0], stock.years[-1] + 1):
-            raise DataError("truth, assessment: they must share their first age and last year.")
-        self.truth, self.stock = truth, stock
-        self.assessments = [Reassessment(assessment, t) for t in range(len(start.years))]
-        self.counted = life.replace(catch_weights=1.0, plus_group=True)  # its yield is in numbers
-        believed, ages = assessment.snapshot().schedule, len(stock.ages)
-        self.believed = believed.replace(
-            ages=believed.ages[:ages],
-            fishing=believed.fishing[: None if isinstance(believed.fishing, str) else ages],
-            **{name: getattr(believed, name)[:ages] for name in BY_AGE},
-        )
-
-    def draw(self, runs: int, survey_sd: float | None, catch_sd: float, seed: int | None) -> None:
-        """Give each series the q and the scatter that its real values have about the truth."""
-        years, data, stock = len(self.assessments), self.assessments[0].data, self.stock
-        N = self.truth.numbers.loc[stock.years[0] :].to_numpy()
-        F = self.truth.fishing_mortality.loc[stock.years[0] :].to_numpy()
-        self.M = self.counted.natural_mortality[: len(stock.ages), None]
-        self.N, self.F = self.pooled(N)[..., None], self.mean(F, N[:-1])[..., None]
-        with np.errstate(divide="ignore"):
-            ratio = np.log(data.value / self.seen(0, self.N, self.F)[:, 0])
-        by_series = pd.Series(ratio).where(np.isfinite(ratio)).groupby(data.series)
-        sd = by_series.std().fillna(0).to_numpy()[:, None] if survey_sd is None else survey_sd
-        self.log_q = by_series.mean().to_numpy()[:, None]
-        rng = np.random.default_rng(seed).spawn(1)[0]  # the seed's own stream is the recruits'
-        self.survey_errors = sd * rng.standard_normal((years, len(data.keys), runs))
-        self.catch_errors = rng.lognormal(0, catch_sd, (years, len(stock.ages), runs))
-
-    def pooled(self, x: np.ndarray) -> np.ndarray:
-        """A table with the truth's ages last, summed into the ages of the assessment."""
-        ages = len(self.stock.ages)
-        return np.add.reduceat(x, range(ages), axis=-1) if self.stock.plus_group else x[..., :ages]
-
-    def mean(self, x: np.ndarray, numbers: np.ndarray) -> np.ndarray:
-        """The same as a mean over the fish."""
-        numbers = np.fmax(numbers, 1e-100)
-        return self.pooled(x * numbers) / self.pooled(numbers)
-
-    def seen(self, t: int, N: np.ndarray, F: np.ndarray) -> np.ndarray:
-        """What each observation of the assessment `t` years on would be, with no q or error."""
-        return self.assessments[t].data.abundance(
-            Population(N, F, np.broadcast_to(self.M, (*F.shape[:2], 1)))
-        )
-
-    def log_indices(self, t: int, N: np.ndarray, F: np.ndarray) -> np.ndarray:
-        """The real observations and the simulated ones, [observation, run]."""
-        data, new = self.assessments[t].data, self.assessments[t].new
-        log_I = np.log(data.value)[:, None].repeat(N.shape[-1], axis=1)
-        errors = self.survey_errors[data.year[new] - self.stock.years[-1] - 1, data.series[new]]
-        log_I[new] = self.log_q[data.series[new]] + np.log(self.seen(t, N, F)[new]) + errors
-        return log_I
-
-
-class _Managers:
-    """What is known in each run as the years go by, and the quota that follows from it."""
-
-    def __init__(self, observer: _Observer, start: Futures) -> None:
-        self.observer, self.life, stock = observer, start.schedule, observer.stock
-        shape = len(stock.years) + len(start.years), len(stock.ages), len(start.numbers)
-        self.N, self.F, self.C = np.ones((3, *shape))  # N and F are the truth, for the surveys
-        self.past = len(stock.years)
-        self.C[: self.past] = stock.require("catch_numbers")[..., None]
-        self.weights = stock.require("spawning_weights")[-1]
-        self.expected = np.full(shape[1:], np.nan)
-
-    def assess(self, t: int, N: np.ndarray) -> np.ndarray:
-        """Survey N and fit ADAPT. Gives last year's spawning biomass, or NaN for a failure."""
-        observer, life, y = self.observer, self.life, self.past + t
-        self.N[y] = observer.pooled(N).T
-        log_I = observer.log_indices(t, self.N[: y + 1], self.F[:y])
-        p = observer.assessments[t](self.C[:y], log_I, self.expected)
-        self.survivors, recruits = p.N[-1].T.copy(), np.ma.log(p.N[:-1, 0]).mean(axis=0)
-        unseen = np.isnan(self.survivors[:, 0])
-        self.survivors[unseen, 0] = np.exp(recruits.filled(np.nan))[unseen]
-        mean_F = np.nan_to_num(p.F[-SELECTIVITY_YEARS:].mean(axis=0).T, nan=1).clip(0)
-        self.believed: Schedule = observer.believed.replace(
-            selectivity=mean_F / mean_F.max(axis=1, keepdims=True),
-            catch_weights=observer.mean(life.catch_weights, N * life.selectivity),
-            spawning_weights=self.weights,
-        )
-        return spawners(p.N[-2].T, p.M[-1].T, Baranov(p.F[-1].T), self.believed)
-
-    def quota(self, F: Values) -> np.ndarray:
-        """The tonnes that F would take, were the assessment right."""
-        F = np.maximum(F, LEAST_F)
-        self.expected = self.believed.next_year(self.survivors, F).T
-        return (self.survivors * self.believed.yield_per_fish(F)).sum(axis=1)
-
-    def record(self, t: int, N: np.ndarray, F: Values) -> None:
-        """Sample the year's catch at age, and weigh the fish."""
-        observer, counted, y = self.observer, self.observer.counted, self.past + t
-        self.C[y] = observer.pooled(N * counted.yield_per_fish(F)).T * observer.catch_errors[t]
-        self.F[y] = observer.mean(-np.log(counted.survival(F)) - counted.natural_mortality, N).T
-        self.weights = observer.mean(counted.spawning_weights, N)
+    intermediate_catch: float | None  # the first year's, if quotas are set a year ahead
+    limit: ChangeLimit | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,14 +33,15 @@ class ClosedLoop(Projection):
     """A projection in which each year's quota comes from an assessment.
 
     `ssb`, `catch` and `f` are the truth, as runs by years. So laid out too are the `quota`, and
-    the `estimate` that it was set from: that of the *previous* year's spawning biomass, or NaN
-    where the assessment failed. `perfect` is the projection with the same luck and no errors.
+    the `estimate` made in each year: that of the *previous* year's spawning biomass, or NaN where
+    the assessment failed. It sets that year's quota or, with an intermediate year, the next one's.
     """
 
     quota: pd.DataFrame
     estimate: pd.DataFrame
     _policy: tuple[ByYear | Rule | None, ByYear | None]
-    _observer: _Observer
+    _observer: Observer
+    _procedure: _Procedure
 
     @property
     def failed(self) -> int:
@@ -150,46 +50,127 @@ class ClosedLoop(Projection):
 
     @property
     def perfect(self) -> Projection:
-        return super().under(*self._policy)
+        """The same luck and the same limit on change, with managers who know the true stock."""
+        f, catch = self._policy
+        first_catch, limit = self._procedure
+        if first_catch is not None:
+            catch = {self.ssb.columns[0]: first_catch} | Policy(f, catch, self.ssb.columns).catches
+        return run_projection(self._start, f, catch, self._source, self._troubles, limit)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The doubts of the truth and of its curve, and the years of any occasional survey."""
+        return (*super().notes, *self._observer.notes())
 
     def under(self, f: ByYear | Rule | None = None, catch: ByYear | None = None) -> "ClosedLoop":
         """The same stock, luck and errors of measurement, under another rule."""
-        return _manage(self, self._observer, f, catch)
+        return _manage(self, self._observer, self._procedure, f, catch)
 
     def _printed(self) -> tuple[str, pd.DataFrame, tuple[str, ...]]:
         title, table, notes = super()._printed()
+        if self._procedure.intermediate_catch is not None:
+            title += ". Quotas are set a year ahead"
+        if self._procedure.limit is not None:
+            title += f". Quotas change by {self._procedure.limit.share:.0%} a year at most"
         return f"{title}. {self.failed} of {self.estimate.size:,} assessments failed", table, notes
 
 
 def _manage(
-    world: Projection, observer: _Observer, f: ByYear | Rule | None, catch: ByYear | None
+    world: Projection,
+    observer: Observer,
+    procedure: _Procedure,
+    f: ByYear | Rule | None,
+    catch: ByYear | None,
 ) -> ClosedLoop:
+    """Go round the loop once for each year, with all the runs together."""
     start = world._start
-    policy, managers = Policy(f, catch, start.years), _Managers(observer, start)
-    life, N, B = start.schedule, start.numbers.copy(), [*start.past_ssb.T]
-    record, known, quota = [], B[-1], np.full(len(N), np.nan)
-    for t, year in enumerate(tqdm(start.years, "Years", delay=5, leave=False)):
+    policy = Policy(f, catch, start.years)
+    managers = Managers(observer, start)
+    N = start.numbers.copy()
+    B = [*start.past_ssb.T]
+    known_ssb = B[-1]
+
+    def advised(t: int, numbers: np.ndarray, before: np.ndarray) -> np.ndarray:
+        """The quota of the year `t`, from its estimated numbers and the previous year's quota."""
+        year = start.years[t]
+        if year in policy.catches:
+            least = np.nan_to_num(managers.quota(t, numbers, 0.0))
+            return np.maximum(policy.catches[year], least)
+        wanted = managers.quota(t, numbers, policy.f(year, known_ssb))
+        if procedure.limit is not None:
+            wanted = procedure.limit.apply(wanted, before)
+        return np.where(np.isnan(wanted), before, wanted)  # a failed assessment changes nothing
+
+    quota = np.full(len(N), tonnes_caught(observer.stock).iloc[-1])
+    next_quota = None
+    if procedure.intermediate_catch is not None:
+        first_catch = policy.catches.get(start.years[0], procedure.intermediate_catch)
+        next_quota = np.full(len(N), float(first_catch))
+
+    record = []
+    for t in tqdm(range(len(start.years)), "Years", delay=5, leave=False):
+        # Survey and assess.
         in_january = N.copy()
         recruit_and_fish(start, t, in_january, B, lambda _: 0.0)
         estimate = managers.assess(t, in_january)
-        failed = np.isnan(estimate)
-        known = np.where(failed, known, estimate)  # so that a rule is never shown a NaN
-        if year in policy.catches:
-            quota = np.maximum(policy.catches[year], np.nan_to_num(managers.quota(0.0)))
-        else:
-            quota = np.where(failed, quota, managers.quota(policy.f(year, known)))
+        known_ssb = np.where(np.isnan(estimate), known_ssb, estimate)  # a rule never sees a NaN
+
+        # Advise: for this year or, if its quota was set a year ago, for the next.
+        quota = advised(t, managers.survivors, quota) if next_quota is None else next_quota
+        expected = managers.after_quota(t, quota)
+        if next_quota is not None and t + 1 < len(start.years):
+            next_quota = advised(t + 1, expected, quota)
+
+        # Fish.
+        life = start.schedules[t]
         F = recruit_and_fish(start, t, N, B, partial(f_for_catch, life, catch=quota))
         managers.record(t, N, F)
-        B.append((N * life.spawning_per_fish(F)).sum(axis=1))
-        record.append((B[-1], (N * life.yield_per_fish(F)).sum(axis=1), F, quota, estimate))
+        B.append(tonnes(N, life.spawning_per_fish(F)))
+        record.append((B[-1], tonnes(N, life.yield_per_fish(F)), F, quota, estimate))
         N = aged(N * life.survival(F), life.plus_group, np.nan)
+
     ssb, taken, rate, quotas, estimates = (
         pd.DataFrame(x, columns=start.years).rename_axis("run")
         for x in np.transpose(record, (1, 2, 0))
     )
-    short = int((taken < quotas * (1 - 1e-6)).any(axis=1).sum())
-    origin = start, world._source, world._troubles
-    return ClosedLoop(ssb, taken, rate, short, *origin, quotas, estimates, (f, catch), observer)
+    return ClosedLoop(
+        ssb=ssb,
+        catch=taken,
+        f=rate,
+        short=int((taken < quotas * (1 - 1e-6)).any(axis=1).sum()),
+        quota=quotas,
+        estimate=estimates,
+        _start=start,
+        _source=world._source,
+        _troubles=world._troubles,
+        _policy=(f, catch),
+        _observer=observer,
+        _procedure=procedure,
+    )
+
+
+def _procedure(
+    assessment: Fit,
+    intermediate_year: bool,
+    intermediate_catch: float | None,
+    max_change: float | None,
+) -> _Procedure:
+    check_choice("intermediate_year", intermediate_year, (True, False))
+    caught = tonnes_caught(assessment.stock)
+    last_catch = float(caught.iloc[-1])
+    if intermediate_catch is not None:
+        check_number("intermediate_catch", intermediate_catch, above=True)
+    elif intermediate_year or max_change is not None:
+        if not last_catch > 0:
+            raise DataError(
+                f"The first quota goes by the catch of {caught.index[-1]}, which is 0 or is not "
+                "known. Give intermediate_catch."
+            )
+        intermediate_catch = last_catch if intermediate_year else None
+    if max_change is None:
+        return _Procedure(intermediate_catch, None)
+    check_number("max_change", max_change, 0, 1)
+    return _Procedure(intermediate_catch, ChangeLimit(max_change, last_catch))
 
 
 def closed_loop(
@@ -198,13 +179,17 @@ def closed_loop(
     *,
     f: ByYear | Rule,
     assessment: Fit | None = None,
-    recruitment: Literal["resample", "beverton_holt", "ricker"] | None = None,
+    recruitment: Recruitment | None = None,
     sigma_r: float | None = None,
     survey_sd: float | None = None,
     catch_sd: float = 0.1,
     runs: int = 100,
     selectivity_years: tuple[int, int] | None = None,
     seed: int | None = None,
+    intermediate_year: bool = False,
+    intermediate_catch: float | None = None,
+    max_change: float | None = None,
+    mean_years: MeanYears = "paper",
 ) -> ClosedLoop:
     """Manage a known stock by a harvest rule, from a new ADAPT fit in every year of every run.
 
@@ -224,8 +209,14 @@ def closed_loop(
     survey_sd, catch_sd
         Log-scale errors in each index value and each catch at age. By default a series keeps the
         scatter that its real values have about the `truth`.
-    recruitment, sigma_r, selectivity_years
+    recruitment, sigma_r, selectivity_years, mean_years
         The future of the `truth`, as in `project`.
+    intermediate_year, intermediate_catch
+        Set each quota from the assessment of the year before, as most real ones are, taking the
+        quota of the year between to be caught. The first year's catch is then the last real one,
+        or `intermediate_catch` tonnes, which also turns this on.
+    max_change
+        The most by which a quota may differ from the one before, as a share: 0.2 for 20%.
 
     Examples
     --------
@@ -248,7 +239,10 @@ def closed_loop(
         runs=runs,
         selectivity_years=selectivity_years,
         seed=seed,
+        mean_years=mean_years,
     )
-    observer = _Observer(truth, assessment or adapt(truth.stock), unfished._start)
+    assessment = assessment or adapt(truth.stock)
+    procedure = _procedure(assessment, intermediate_year, intermediate_catch, max_change)
+    observer = Observer(truth, assessment, unfished._start, truth.snapshot().unseen)
     observer.draw(runs, survey_sd, catch_sd, seed)
-    return _manage(unfished, observer, f, None)
+    return _manage(unfished, observer, procedure, f, None)

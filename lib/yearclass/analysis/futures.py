@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from ..models.snapshot import Snapshot
+from ..models.snapshot import Basis, Snapshot, with_rows
 from ..stock.checks import check_choice, check_number
 from ..theory.cohort import Values, survivors
 from ..theory.fishing import aged, to_rate
@@ -24,24 +24,33 @@ class Futures(NamedTuple):
     """Where each run starts and the luck it will have. Arrays have the runs first."""
 
     years: pd.Index
-    schedule: Schedule
+    schedule: Schedule  # the means that hold wherever the stock gives nothing else
+    schedules: list[Schedule]  # for each of the years
     numbers: np.ndarray  # NaN for recruits that are still to be drawn
     past_ssb: np.ndarray
     lag: int
     curve: Curve | None
     luck: np.ndarray  # by year: a multiplier of the curve or, with no curve, the recruits
+    chosen: np.ndarray  # which snapshot each run starts from
+    basis: Basis
+
+
+def tonnes(N: np.ndarray, per_fish: np.ndarray) -> np.ndarray:
+    """Thousands of fish at age times kilograms for each, summed over the ages."""
+    return np.einsum("...a,...a", N, per_fish)
 
 
 def _stacked(items: list[Stackable], chosen: np.ndarray, *shared: str) -> Stackable:
     """Many schedules or curves as one, with a row for each run where they differ."""
     parts = {f.name: getattr(items[0], f.name) for f in fields(items[0])}
     for name in parts.keys() - shared:
-        if (each := np.array([getattr(x, name) for x in items])).std(axis=0).any():
+        each = np.array([getattr(item, name) for item in items])
+        if (each != each[0]).any():
             parts[name] = each[chosen]
     return type(items[0])(**parts)
 
 
-def _normal_series(rng: np.random.Generator, shape: tuple[int, int], rho: float) -> np.ndarray:
+def normal_series(rng: np.random.Generator, shape: tuple[int, int], rho: float) -> np.ndarray:
     """Standard normal values by run and year, each correlated with the year before."""
     z = rng.standard_normal(shape)
     for t in range(1, shape[1]) if rho else ():
@@ -49,10 +58,23 @@ def _normal_series(rng: np.random.Generator, shape: tuple[int, int], rho: float)
     return z
 
 
+def _between_observed(past: np.ndarray, quantiles: np.ndarray) -> np.ndarray:
+    """For each run, these quantiles of its past recruits, as in AGEPRO's recruitment model 14."""
+    return np.array([np.quantile(own, wanted) for own, wanted in zip(past, quantiles, strict=True)])
+
+
 def draw_futures(
-    starts: list[Snapshot], years: int, runs: int, curve_is_mean: bool, rng: np.random.Generator
+    starts: list[Snapshot],
+    years: int,
+    runs: int,
+    rng: np.random.Generator,
+    curve_is_mean: bool = False,
+    interpolate: bool = False,
 ) -> Futures:
-    """Give each run a starting stock and its luck in recruitment."""
+    """Give each run a starting stock and its luck in recruitment.
+
+    With no curve, recruits are past values or, to `interpolate`, any value between two of them.
+    """
     chosen = rng.permutation(max(runs, len(starts)))[:runs] % len(starts)
 
     def each(name: str) -> np.ndarray:
@@ -62,9 +84,11 @@ def draw_futures(
         if curve is None:
             past = each("recruitment")
             past = past[:, (past > 0).all(axis=0)]
+            if interpolate:
+                return _between_observed(past, rng.uniform(size=(runs, count)))
             return np.take_along_axis(past, rng.integers(past.shape[1], size=(runs, count)), axis=1)
         # Lognormal luck has a median of 1. About a mean, it must be lowered to average 1.
-        sigma, z = each("sigma_r")[:, None], _normal_series(rng, (runs, count), first.rho)
+        sigma, z = each("sigma_r")[:, None], normal_series(rng, (runs, count), first.rho)
         return np.exp(sigma * z - curve_is_mean * sigma**2 / 2)
 
     first, curves = starts[0], [now.curve for now in starts if now.curve]
@@ -80,14 +104,15 @@ def draw_futures(
         R = luck(1)[:, 0] * (curve(B[:, -min(a + first.lag, B.shape[1])]) if curve else 1)
         N[:, a] = survivors(R, life.natural_mortality[..., :a].sum(axis=-1))
     years_ahead = pd.Index(first.year + 1 + np.arange(years), name="year")
-    return Futures(years_ahead, life, N, B, first.lag, curve, ahead)
+    schedules = [with_rows(life, first.coming.get(year, {})) for year in years_ahead]
+    return Futures(years_ahead, life, schedules, N, B, first.lag, curve, ahead, chosen, first.basis)
 
 
 def f_for_catch(life: Schedule, N: np.ndarray, catch: Values) -> np.ndarray:
     """The F that takes `catch` tonnes from each row of N; `F_LIMIT` where none does."""
 
     def taken(F: Values) -> np.ndarray:
-        return np.einsum("...a,...a", N, life.yield_per_fish(F))
+        return tonnes(N, life.yield_per_fish(F))
 
     # A pulse on one fully selected age gives the first guess, which is exact for an ASPM.
     share = catch / np.maximum(taken(1e-12) * 1e12, 1e-300)
@@ -109,7 +134,8 @@ def recruit_and_fish(
     start: Futures, t: int, N: np.ndarray, B: list[np.ndarray], rate: Callable[[np.ndarray], Values]
 ) -> Values:
     """Fill in the recruits of year `t` that N lacks, and return that year's F."""
-    life, curve, luck, wanted = start.schedule, start.curve, start.luck[:, t], np.isnan(N[:, 0])
+    life, curve, luck = start.schedules[t], start.curve, start.luck[:, t]
+    wanted = np.isnan(N[:, 0])
     if curve is None or start.lag:
         N[wanted, 0] = (luck * (curve(B[-start.lag]) if curve else 1))[wanted]
         return rate(N)
@@ -117,7 +143,7 @@ def recruit_and_fish(
     N[wanted, 0] = 0
     for step in range(200):
         F = rate(N)
-        R = luck * curve(np.einsum("...a,...a", N, life.spawning_per_fish(F)))
+        R = luck * curve(tonnes(N, life.spawning_per_fish(F)))
         if (np.abs(change := wanted * (R - N[:, 0])) <= 1e-9 * R).all():
             break
         N[:, 0] += change if step < 20 else change / 4  # a Ricker curve can overshoot
@@ -153,29 +179,53 @@ class Policy:
         return F
 
 
+class ChangeLimit(NamedTuple):
+    """The most by which a quota may differ from the one before, and the catch to start from."""
+
+    share: float
+    last_catch: float
+
+    def apply(self, quota: Values, before: Values) -> Values:
+        return np.clip(quota, (1 - self.share) * before, (1 + self.share) * before)
+
+
 def run(
-    start: Futures, f: ByYear | Rule | None, catch: ByYear | None
+    start: Futures, f: ByYear | Rule | None, catch: ByYear | None, limit: ChangeLimit | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Spawning biomass, catch and F, each as runs by years; and which runs fell short."""
     policy = Policy(f, catch, start.years)
-    life, N, B, catches = start.schedule, start.numbers.copy(), [*start.past_ssb.T], policy.catches
-    record, short, last_F = [], np.zeros(len(N), dtype=bool), np.nan
+    N = start.numbers.copy()
+    B = [*start.past_ssb.T]
+    short = np.zeros(len(N), dtype=bool)
+    taken: Values = limit.last_catch if limit else np.nan
+    record = []
+    last_life, last_F = None, np.nan
 
     def rate(N: np.ndarray) -> Values:
-        return f_for_catch(life, N, catches[year]) if year in catches else planned
+        if year in policy.catches:
+            return f_for_catch(life, N, policy.catches[year])
+        if limit is None:
+            return planned
+        return f_for_catch(life, N, limit.apply(tonnes(N, life.yield_per_fish(planned)), taken))
 
     for t, year in enumerate(start.years):
-        if year not in catches:
+        life = start.schedules[t]
+        if year not in policy.catches:
             planned = policy.f(year, B[-1])
         F = recruit_and_fish(start, t, N, B, rate)
-        if not np.array_equal(F, last_F):
-            per_fish = life.spawning_per_fish(F), life.yield_per_fish(F)
-            survival, last_F = life.survival(F), F
-        ssb, taken = (np.einsum("...a,...a", N, each) for each in per_fish)
-        if year in catches:
-            if (too_much := taken < catches[year] * (1 - 1e-6)).mean() > 0.5:
+        if life is not last_life or not np.array_equal(F, last_F):  # else last year's will do
+            spawning_per_fish = life.spawning_per_fish(F)
+            yield_per_fish = life.yield_per_fish(F)
+            survival = life.survival(F)
+            last_life, last_F = life, F
+        ssb = tonnes(N, spawning_per_fish)
+        taken = tonnes(N, yield_per_fish)
+        if year in policy.catches:
+            wanted = policy.catches[year]
+            too_much = taken < wanted * (1 - 1e-6)
+            if too_much.mean() > 0.5:
                 raise ValueError(
-                    f"catch: in most runs the stock cannot supply {catches[year]:,.0f} t in {year}."
+                    f"catch: in most runs the stock cannot supply {wanted:,.0f} t in {year}."
                 )
             short |= too_much
         B.append(ssb)

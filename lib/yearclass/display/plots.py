@@ -9,21 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from ..analysis.retrospective import Retrospective, retrospective
-from ..models.doubts import tonnes_caught
 from ..models.fit import FIGURES, Fit
-from ..stock import Stock
+from ..stock.catch import main_ages, tonnes_caught
 from .figures import bubbles, fan, peels
 from .style import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, figure
 
 SSB, RECRUITS = "Spawning biomass (kt)", "Recruits (millions)"
-
-
-def main_ages(stock: Stock) -> tuple[int, int]:
-    """The ages that give the middle half of the catch by weight, or else by number."""
-    caught = (stock.catch_numbers * stock.catch_weights).sum()
-    share = (caught if caught.any() else stock.catch_numbers.sum()).cumsum()
-    first, last = ((share >= part * share.iloc[-1]).idxmax() for part in (0.25, 0.75))
-    return int(first), int(last)
 
 
 def _panels(titles: list[str], most_in_a_column: int = 4) -> tuple[Figure, list[Axes]]:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..stock import Stock
+from ..stock.catch import tonnes_caught
 from ..theory.fishing import to_proportion
 from ..theory.msy import msy
 
@@ -29,12 +30,6 @@ MOST_MSY = 5  # times the largest catch
 
 class Grave(str):
     """A doubt that is reason enough not to base advice on the fit."""
-
-
-def tonnes_caught(stock: Stock) -> pd.Series:
-    """The reported catch by year or, where there is none, numbers times weights."""
-    products = (stock.catch_numbers * stock.catch_weights).sum(axis=1, min_count=1)
-    return pd.Series(stock.total_catch, stock.years, dtype=float).fillna(products)
 
 
 def _listed(factors: Mapping[str, float] | pd.Series) -> str:

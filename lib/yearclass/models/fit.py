@@ -16,10 +16,13 @@ from matplotlib.figure import Figure
 from scipy.special import ndtri
 
 from ..stock import DataError, Stock
+from ..stock.catch import sum_of_products
 from ..stock.checks import check_choice, check_number
 from ..stock.data_check import check_data
 from ..stock.printing import as_html
+from ..theory.cohort import baranov_catch
 from . import doubts as signs
+from .future import MeanYears
 from .population import Replicates
 from .snapshot import Snapshot
 
@@ -77,8 +80,38 @@ class Fit(ABC):
         """The same model on other data, or with some settings changed."""
 
     @abstractmethod
-    def snapshot(self, selectivity_years: tuple[int, int] | None = None) -> Snapshot:
-        """The part of the fit that reference points and projections are built on."""
+    def snapshot(
+        self,
+        selectivity_years: tuple[int, int] | None = None,
+        *,
+        mean_years: MeanYears = "paper",
+        fbar_ages: tuple[int, int] | None = None,
+    ) -> Snapshot:
+        """The part of the fit that forecasts, reference points and projections are built on.
+
+        Parameters
+        ----------
+        mean_years
+            How many final years are averaged for weights, maturity, M and selectivity. Working
+            groups often take 3. ``"paper"`` is the recipe of Butterworth and Rademeyer (2008,
+            section A1.3): the catch weights of all years, the selectivity of the last ten and
+            the latest of the rest, with single ages inside the plus group if they have weights.
+            For an ASPM it is the latest selectivity, and the years that its settings name.
+        selectivity_years
+            The (first, last) years of the selectivity, if not those of `mean_years`.
+        fbar_ages
+            The (first, last) ages whose mean F is Fbar. By default they are the ages that give
+            the middle half of the catch.
+        """
+
+    @property
+    def fitted_catch(self) -> pd.Series:
+        """The tonnes that the fit takes from the stock, in each year of the catch at age."""
+        years = self.stock.years
+        N = self.numbers.loc[years]
+        F = self.fishing_mortality.loc[years]
+        caught = baranov_catch(N, F, self.stock.natural_mortality.loc[years])
+        return sum_of_products(self.stock.replace(catch_numbers=caught)).rename("fitted_catch")
 
     def ssb_interval(self, level: float = 0.95) -> pd.DataFrame:
         """Spawning biomass by year: estimate, low and high. A model with no errors gives NaN."""

@@ -1,11 +1,61 @@
 """The part of a fit that advice is built on."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..stock.printing import listed, span
 from ..theory.per_recruit import Schedule
 from ..theory.recruitment import Curve
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The years and ages that a piece of advice rests on. Print it to read them as sentences.
+
+    Attributes
+    ----------
+    biology_years, spawning_weight_years, catch_weight_years, selectivity_years
+        The (first, last) years that were averaged. Biology is maturity, M and the time of spawning.
+    fbar_ages
+        The (first, last) ages whose mean F is Fbar.
+    supplied
+        For each table of the stock that has rows for coming years, those years.
+    recruits
+        Where future recruits come from, and whether they are a mean or a median.
+    """
+
+    biology_years: tuple[int, int]
+    spawning_weight_years: tuple[int, int]
+    catch_weight_years: tuple[int, int]
+    selectivity_years: tuple[int, int]
+    fbar_ages: tuple[int, int]
+    supplied: Mapping[str, list[int]]
+    recruits: str = ""
+
+    def __str__(self) -> str:
+        parts = {
+            "catch weights": self.catch_weight_years,
+            "spawning weights": self.spawning_weight_years,
+            "maturity": self.biology_years,
+            "M": self.biology_years,
+            "selectivity": self.selectivity_years,
+        }
+        by_years: dict[tuple[int, int], list[str]] = {}
+        for name, years in parts.items():
+            by_years.setdefault(years, []).append(name)
+        clauses = [f"{listed(names)} from {span(years)}" for years, names in by_years.items()]
+        averaged = "; ".join(clauses)
+        sentences = [f"{averaged[0].upper()}{averaged[1:]}."]
+        if self.supplied:
+            given = [
+                f"{name.replace('_', ' ')} for {span((years[0], years[-1]))}"
+                for name, years in self.supplied.items()
+            ]
+            sentences.append(f"Taken as given: {listed(given)}.")
+        sentences.append(f"Fbar is the mean F of ages {span(self.fbar_ages)}.")
+        return " ".join([*sentences, self.recruits]).strip()
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +71,8 @@ class Snapshot:
     ssb, recruitment
         Tonnes and thousands in each year up to `year`.
     f
-        The rate of fishing in `year` on the age at which selectivity peaks.
+        The present rate of fishing on a fully selected age: the one at which the selectivity of
+        `schedule` gives the Fbar of `year`.
     lag
         Years from spawning to recruitment.
     curve, sigma_r
@@ -34,6 +85,16 @@ class Snapshot:
         The serial correlation of recruitment about the curve.
     curve_note
         A warning about the model's own curve, which reference points and projections repeat.
+    fbar
+        The mean F over the ages of `basis`, in each year of the catch at age.
+    basis
+        The years and ages that were used.
+    coming
+        By coming year and by table, the rows that the stock gives. See `schedule_in`.
+    yearly
+        By table, the rows (years by ages) whose means are in `schedule`.
+    notes
+        What else a user of this snapshot should be told.
     """
 
     year: int
@@ -49,3 +110,22 @@ class Snapshot:
     log_covariance: np.ndarray | None = None
     rho: float = 0.0
     curve_note: str = ""
+    fbar: np.ndarray = field(kw_only=True)
+    basis: Basis = field(kw_only=True)
+    coming: Mapping[int, Mapping[str, np.ndarray]] = field(kw_only=True)
+    yearly: Mapping[str, np.ndarray] = field(kw_only=True)
+    notes: tuple[str, ...] = field(kw_only=True)
+
+    def schedule_in(self, year: int) -> Schedule:
+        """The schedule of a coming year: the stock's own rows for that year, or else the means."""
+        return with_rows(self.schedule, self.coming.get(year, {}))
+
+
+def with_rows(schedule: Schedule, rows: Mapping[str, np.ndarray]) -> Schedule:
+    """The schedule with these rows in place of its own, wherever they are not NaN."""
+    if not rows:
+        return schedule
+    filled = {
+        name: np.where(np.isnan(row), getattr(schedule, name), row) for name, row in rows.items()
+    }
+    return schedule.replace(**filled)

@@ -9,10 +9,9 @@ import pandas as pd
 
 from ..analysis.projection import project
 from ..analysis.reference_points import reference_points
-from ..display.plots import main_ages
-from ..models.doubts import tonnes_caught
 from ..models.fit import Fit
 from ..stock import DataError
+from ..stock.catch import main_ages, tonnes_caught
 from ..stock.printing import sentence
 from ..theory.msy import f_percent
 

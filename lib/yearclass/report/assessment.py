@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..models.doubts import tonnes_caught
 from ..models.fit import Fit
 from ..stock import Stock
+from ..stock.catch import tonnes_caught
 from ..stock.checks import check_choice
 from ..stock.printing import Printed
 from . import data

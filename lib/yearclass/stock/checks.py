@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,25 @@ def check_number(
         limits = f"above {low:g}" if above else f"of at least {low:g}"
         limits += f" and at most {high:g}" if high < np.inf else ""
         raise ValueError(f"{option}: expected a number {limits}, not {value!r}.")
+
+
+def check_whole(option: str, value: object, low: int = 0) -> None:
+    """Refuse anything but a whole number from `low` up."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
+        raise ValueError(f"{option}: expected a whole number from {low} up, not {value!r}.")
+
+
+def check_span(option: str, span: Any, within: Iterable[int]) -> tuple[int, int]:
+    """A (first, last) pair of years or ages as integers. Both must be among those `within`."""
+    if np.shape(span) != (2,):
+        raise ValueError(f"{option}: expected (first, last), not {span!r}.")
+    allowed = [int(label) for label in within]
+    first, last = span
+    if first not in allowed or last not in allowed or first > last:
+        raise ValueError(
+            f"{option}: ({first!r}, {last!r}) is not a range within {allowed[0]}-{allowed[-1]}."
+        )
+    return int(first), int(last)
 
 
 def whole_labels(name: str, what: str, labels: Iterable[Any], *, gaps: bool = False) -> pd.Index:

@@ -51,9 +51,9 @@ def _peak(height: Callable[[Values], Values]) -> float:
     if best == len(fine) - 1 or best == 0:
         return min(round(float(fine[best]), 12), F_LIMIT)
     before, top, after = heights[best - 1 : best + 2]  # the peak of a parabola through these
-    return float(
-        fine[best] + (fine[1] - fine[0]) * (after - before) / (4 * top - 2 * (before + after))
-    )
+    vertex = fine[best] + (fine[1] - fine[0]) * (after - before) / (4 * top - 2 * (before + after))
+    # A segmented curve's yield can end in a cliff, where a parabola is no guide.
+    return float(fine[best] if after == 0 else vertex)
 
 
 def msy(schedule: Schedule, curve: Curve) -> Msy:
@@ -64,6 +64,8 @@ def msy(schedule: Schedule, curve: Curve) -> Msy:
     F = _peak(lambda F: equilibrium(schedule, curve, F)[0])
     Y, B = equilibrium(schedule, curve, F)
     note = f"F_MSY is at its bound of {F_LIMIT:g}: yield is still rising" if F == F_LIMIT else ""
+    if equilibrium(schedule, curve, 1.001 * F)[0] == 0:
+        note = "F_MSY is at the edge of collapse: any more fishing and the stock dies out"
     return Msy(float(Y), float(B), F, K, note)
 
 

@@ -11,6 +11,7 @@ from ...stock import Stock
 from ...stock.checks import check_choice, check_number
 from ...theory.fishing import to_rate
 from ..fit import Fit, log_interval
+from ..future import MeanYears
 from ..snapshot import Snapshot
 from . import results, tables
 from .arrays import Array
@@ -137,11 +138,22 @@ class AspmFit(Fit):
         i, source = sources.index.get_loc(name), self.settings.sources[name]
         return tables.age_fit(self._problem, self._found.report.score, i, source)
 
-    def snapshot(self, selectivity_years: tuple[int, int] | None = None) -> Snapshot:
-        """The last year's stock, biology and stock-recruit curve, for reference points."""
-        results.refuse_years(selectivity_years)
-        outcome = self._found.report.outcome
-        now = results.snapshot(self.stock, self.settings, self._problem, outcome)
+    @property
+    def fitted_catch(self) -> pd.Series:
+        """The tonnes that the fit takes: the recorded catch, less any `shortfall`."""
+        taken = self._by_year(self._found.report.outcome.population.Y, "fitted_catch")
+        return taken.loc[self.stock.years]
+
+    def snapshot(
+        self,
+        selectivity_years: tuple[int, int] | None = None,
+        *,
+        mean_years: MeanYears = "paper",
+        fbar_ages: tuple[int, int] | None = None,
+    ) -> Snapshot:
+        """What advice is built on, with the model's own curve. See `Fit.snapshot`."""
+        future = results.future(self.stock, self.settings, mean_years, selectivity_years, fbar_ages)
+        now = results.snapshot(future, self.settings, self._problem, self._found.report.outcome)
         return replace(now, curve_note=self._curve_note)
 
     def refit(self, stock: Stock | None = None, **changes: Any) -> Self:

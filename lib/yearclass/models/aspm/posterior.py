@@ -15,13 +15,14 @@ from ...stock.checks import check_choice, check_number
 from ...stock.printing import Printed, number
 from ...theory.msy import msy
 from ..fit import ConvergenceWarning
+from ..future import MeanYears
 from ..needs_jax import require_jax
 from ..snapshot import Snapshot
 from .arrays import Outcome
 from .fit import AspmFit, check_aspm
 from .inputs import Problem, prepare
 from .parameters import to_natural, to_working
-from .results import refuse_years, snapshot
+from .results import future, snapshot
 from .search import Box
 from .settings import SCALARS, AspmSettings
 from .sources import check_whole
@@ -83,15 +84,21 @@ class Posterior(Printed):
     def _alive(self) -> np.ndarray:
         return np.isfinite(self._run[1].objective)
 
-    def snapshots(self, selectivity_years: tuple[int, int] | None = None) -> list[Snapshot]:
+    def snapshots(
+        self,
+        selectivity_years: tuple[int, int] | None = None,
+        *,
+        mean_years: MeanYears = "paper",
+        fbar_ages: tuple[int, int] | None = None,
+    ) -> list[Snapshot]:
         """One `Snapshot` for each draw, for reference points and projections."""
         require_jax()
         import jax
 
-        refuse_years(selectivity_years)
+        shared = future(self.stock, self.settings, mean_years, selectivity_years, fbar_ages)
         problem, stacked = self._run
         each = (jax.tree.map(itemgetter(i), stacked) for i in np.flatnonzero(self._alive))
-        return [snapshot(self.stock, self.settings, problem, outcome) for outcome in each]
+        return [snapshot(shared, self.settings, problem, outcome) for outcome in each]
 
     @property
     def ssb(self) -> pd.DataFrame:

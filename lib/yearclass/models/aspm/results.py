@@ -1,15 +1,15 @@
 """What is worked out from the end of a search: errors, doubts and a snapshot."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...stock import Stock
 from ...theory.fishing import to_rate
-from ...theory.per_recruit import Schedule
 from ...theory.recruitment import Curve
-from ...theory.weights import latest_weights, mean_weights
+from ..future import Estimates, Future, MeanYears, Recipe
 from ..snapshot import Snapshot
 from .arrays import Outcome
 from .inputs import Problem
@@ -135,39 +135,40 @@ def doubts(problem: Problem, found: Found, table: pd.DataFrame) -> Iterator[str]
     yield from problem.doubts
 
 
-def refuse_years(selectivity_years: tuple[int, int] | None) -> None:
-    """Only a model with an F for every cell has years of selectivity to choose among."""
-    if selectivity_years is not None:
-        raise ValueError("selectivity_years: an ASPM uses its own latest selectivity.")
+def future(
+    stock: Stock,
+    settings: AspmSettings,
+    mean_years: MeanYears,
+    selectivity_years: tuple[int, int] | None,
+    fbar_ages: tuple[int, int] | None,
+) -> Future:
+    """The assumptions of advice. The papers' recipe for an ASPM is part of its settings."""
+    paper = Recipe(settings.recent_years, settings.catch_weight_years, selectivity=1)
+    return Future(stock, mean_years, selectivity_years, fbar_ages, paper, settings.oldest_age)
 
 
-def snapshot(stock: Stock, settings: AspmSettings, problem: Problem, outcome: Outcome) -> Snapshot:
+def snapshot(
+    future: Future, settings: AspmSettings, problem: Problem, outcome: Outcome
+) -> Snapshot:
     """The snapshot of one outcome, which is the best fit's or a posterior draw's."""
-    p, history, year = outcome.parameters, outcome.population, int(stock.years[-1])
-    n, recent = year + 1 - problem.years[0], {}
-    for name, table in problem.inputs.biology._replace(natural_mortality=p.M)._asdict().items():
-        span = settings.catch_weight_years if name == "catch_weights" else settings.recent_years
-        rows = table[:n][-min(span, len(stock.years)) :]
-        recent[name] = mean_weights(rows) if name.endswith("weights") else rows.mean(axis=0)
-        if name.endswith("weights") and not recent[name].all():
-            recent[name] = np.where(recent[name] > 0, recent[name], latest_weights(table[:n]))
-    s, ages = np.asarray(p.s[problem.inputs.fishery_curve[n - 1]]), problem.ages.to_numpy()
-    return Snapshot(
-        year,
-        Schedule(
-            ages,
-            selectivity=s / s.max(),
-            plus_group=stock.plus_group,
-            fishing="proportion",
-            **recent,
-        ),
-        numbers=np.asarray(history.N[n]),
-        ssb=np.asarray(history.B[:n]),
-        recruitment=np.asarray(history.N[:n, 0]),
-        f=float(to_rate(history.taken[n - 1].max())),
+    p = outcome.parameters
+    history = outcome.population
+    end = future.last_year + 1 - problem.years[0]  # the row of the year after the last catch
+    catch_years = slice(end - len(future.stock.years), end)
+    estimates = Estimates(
+        numbers=np.asarray(history.N[end]),
+        fishing_mortality=to_rate(np.asarray(history.taken[catch_years])),
+        selectivity=np.asarray(p.s[problem.inputs.fishery_curve[catch_years]]),
+        natural_mortality=np.asarray(p.M[catch_years]),
+        ssb=np.asarray(history.B[:end]),
+        recruitment=np.asarray(history.N[:end, 0]),
+        fishing="proportion",
+        unseen=1,  # next year's recruits have no residual
+    )
+    return replace(
+        future.snapshot(estimates),
         lag=problem.form.lag,
         curve=Curve(settings.curve, float(outcome.alpha), float(outcome.beta), float(p.gamma)),
-        sigma_r=settings.sigma_r_in(year),
-        unseen=1,  # next year's recruits have no residual
+        sigma_r=settings.sigma_r_in(future.last_year),
         rho=settings.rho,
     )

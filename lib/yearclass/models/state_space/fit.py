@@ -12,6 +12,7 @@ from ...stock import Stock
 from ...stock.checks import check_choice
 from .. import population
 from ..fit import Fit, log_interval
+from ..future import Future, MeanYears
 from ..snapshot import Snapshot
 from . import forwards, words
 from .inputs import Problem, complete, prepare, tie_unseen, usable
@@ -140,17 +141,23 @@ class StateSpaceFit(Fit):
         ssb = np.exp(forwards.predicted(problem, truth)[0][:, len(stock.ages)])
         return stock, pd.Series(ssb, problem.years, name="ssb").loc[stock.years]
 
-    def snapshot(self, selectivity_years: tuple[int, int] | None = None) -> Snapshot:
-        """The last numbers with their covariance, and selectivity from the mean F of some years."""
+    def snapshot(
+        self,
+        selectivity_years: tuple[int, int] | None = None,
+        *,
+        mean_years: MeanYears = "paper",
+        fbar_ages: tuple[int, int] | None = None,
+    ) -> Snapshot:
+        """What advice is built on, with the covariance of the numbers. See `Fit.snapshot`."""
         problem, ages = self._problem, len(self.stock.ages)
         sees_recruits = problem.data.used[-1, ages:] @ problem.data.per_fish[-1, ..., 0].any(axis=1)
         stacked = population.Population(*(part[None] for part in self._population))
-        (now,) = population.snapshots(
-            self.stock, stacked, selectivity_years, "baranov", unseen=int(not sees_recruits)
-        )
+        (estimates,) = population.estimates(self.stock, stacked, "baranov", int(not sees_recruits))
+        now = Future(self.stock, mean_years, selectivity_years, fbar_ages).snapshot(estimates)
         own = np.arange(len(now.numbers)).clip(max=ages - 1)  # the plus group's ages move together
         V = self._covariance[-1][np.ix_(own, own)]
-        return replace(now, log_covariance=V if self.converged else None)
+        notes = (*now.notes, *words.scaled_catch(tuple(self.settings.catch_factor_years)))
+        return replace(now, log_covariance=V if self.converged else None, notes=notes)
 
     def refit(self, stock: Stock | None = None, **changes: object) -> Self:
         """The same model on other data or with other settings, starting from this fit.

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...stock import Stock
+from ...stock.printing import span
 from .equations import TIE_SD
 from .inputs import Problem
 from .search import Found
@@ -103,3 +104,12 @@ def left_out(stock: Stock, problem: Problem, indices: list[str]) -> Iterator[str
             outside = index.at_age.columns.difference(stock.ages)
             pooled = stock.plus_group and stock.ages[-1] in index.at_age
             yield from (f"{name} at age {a}" for a in outside if a < stock.ages[0] or not pooled)
+
+
+def scaled_catch(years: tuple[int, ...]) -> Iterator[str]:
+    """A note for the advice of a fit that estimates a factor on the catch of these `years`."""
+    if years:
+        yield (
+            f"The fit takes the catch reported for {span((min(years), max(years)))} to be out by "
+            "an estimated factor. Catches in its advice are all the fish removed, reported or not."
+        )

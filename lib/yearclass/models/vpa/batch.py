@@ -5,6 +5,7 @@ Arrays are indexed [year, age, run], as in the recursion.
 
 from copy import copy
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,8 @@ from .least_squares import solve
 from .resample import VALUES_AT_ONCE
 from .settings import AdaptSettings
 
+REPEATED_GAPS = 4
+
 
 def _held(table: pd.DataFrame, last: int, end: int) -> pd.DataFrame:
     """The table to the year `end`, with the values of the year `last` where it has none after."""
@@ -25,18 +28,57 @@ def _held(table: pd.DataFrame, last: int, end: int) -> pd.DataFrame:
     return pd.concat([table.loc[: after.index[0] - 1], after])
 
 
+def coming_surveys(table: pd.DataFrame | pd.Series, last: int, end: int) -> list[int]:
+    """The years to `end` in which a series will be measured, if it goes on as it lately has.
+
+    The last few gaps between its years are repeated in turn. A series that missed a turn by
+    `last`, the last year of catch, has ended. A year of nothing but zeros had no survey.
+    """
+    values = pd.DataFrame(table).loc[: last + 1]
+    measured = values.index[(values > 0).any(axis=1)].tolist()
+    if len(measured) < 2:
+        return []
+    gaps = cycle(np.diff(measured)[-REPEATED_GAPS:].tolist())
+    years = []
+    year = measured[-1] + next(gaps)
+    while last < year <= end:
+        years.append(year)
+        year += next(gaps)
+    return years
+
+
+def survey_years(fit: Fit, end: int) -> dict[str, list[int]]:
+    """By index of the fit, the `coming_surveys` of its ages or of its total."""
+    last = fit.stock.years[-1]
+    found = {}
+    for name, series in fit.residuals.groupby("index", sort=False).age.unique().items():
+        index = fit.stock.indices[name]
+        tables = [index.total if age == "total" else index.at_age for age in series]
+        found[name] = sorted({y for table in tables for y in coming_surveys(table, last, end)})
+    return found
+
+
 def _continued(index: Index, last: int, end: int) -> Index:
     """The index with a 1 for each value that it will have when the catch runs to `end`."""
     in_january = index.timing == (0, 0) and index.total_unit != "spawning_biomass"
 
     def longer(table: pd.DataFrame | None) -> pd.DataFrame | None:
-        if table is None or (final := table.last_valid_index() or 0) < last:
+        if table is None:
+            return None
+        real = table.loc[: last + 1]
+        measured = real[(pd.DataFrame(real) > 0).any(axis=1)]
+        if measured.empty:
             return table
-        # A quota is set on 1 January, when no later survey of that year can be known.
-        years = range(min(final, last + 1) + 1, end + 1 + (in_january and final > last))
-        ones = np.where(table.loc[last:].notna().any(), 1.0, np.nan)
-        rows = table.reindex([*table.index[table.index < years.start], *years])
-        rows.loc[years.start :] = ones
+        # An assessment is made on 1 January, when no later survey of that year can be known. Nor
+        # is that day's, if the real assessment did without it.
+        was_late = coming_surveys(table, last, last + 1) == [last + 1]
+        years = coming_surveys(table, last, end + 1 if in_january and not was_late else end)
+        if not years:
+            return real
+        latest = measured.loc[min(last, measured.index[-1]) :]
+        rows = real.loc[: years[0] - 1]
+        rows = rows.reindex([*rows.index, *years])
+        rows.loc[years[0] :] = np.where(latest.notna().any(), 1.0, np.nan)
         return rows
 
     weights = None if index.weights is None else _held(index.weights, last, end + 1)
@@ -76,16 +118,14 @@ class Reassessment:
             stock = _outline(stock, [*names, *named], stock.years[-1] + later)
         self.tuning = AdaptTuning(stock, settings)
         self.data = self.tuning.observations
-        made = [
-            getattr(fit.stock.indices[name], "total" if age == "total" else "at_age")
-            for name, age in self.data.keys
-        ]
-        final = np.minimum([table.last_valid_index() for table in made], fit.stock.years[-1] + 1)
+        last = fit.stock.years[-1]
+        real_years = fit.residuals.groupby(["index", "age"], sort=False).year.max()
+        final = np.array([max(real_years.get(key, last), last) for key in self.data.keys])
         self.new = self.data.year > final[self.data.series]
-        if later > 1 and not self.new.any():
+        if later > 1 and not any(survey_years(fit, last + 1000).values()):
             raise DataError(
-                f"assessment: none of its indices runs to {fit.stock.years[-1]}, the last year of "
-                "catch, so there is no survey to continue."
+                f"assessment: each of its indices had stopped by {last}, the last year of catch, "
+                "so there is no survey to continue."
             )
 
     def _population(self, x: np.ndarray, C: np.ndarray) -> Population:

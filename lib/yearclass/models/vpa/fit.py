@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ...stock import DataError, Stock
+from ...stock.catch import sum_of_products
 from ...theory import cohort
 from ...theory.fishing import FishingName
 from .. import population as summaries
 from ..fit import Fit, log_interval
+from ..future import Future, MeanYears
 from ..population import Population, Replicates
 from ..snapshot import Snapshot
 from .defaults import cut_to
@@ -111,13 +113,25 @@ class VpaFit(Fit):
             difference=table.reported - table.implied, ratio=table.reported / table.implied
         )
 
-    def snapshot(self, selectivity_years: tuple[int, int] | None = None) -> Snapshot:
-        """What advice is built on. Selectivity is a mean over (first, last), or 10 years."""
+    @property
+    def fitted_catch(self) -> pd.Series:
+        """Tonnes by year. A VPA takes the catch at age as exact."""
+        return sum_of_products(self.stock).rename("fitted_catch")
+
+    def snapshot(
+        self,
+        selectivity_years: tuple[int, int] | None = None,
+        *,
+        mean_years: MeanYears = "paper",
+        fbar_ages: tuple[int, int] | None = None,
+    ) -> Snapshot:
+        """What advice is built on. See `Fit.snapshot`."""
         alone = Population(*(values[None] for values in self._population))
         fishing = self._equations if len(set(self._equations)) > 1 else self._equations[0]
         # A geometric mean of past recruits fills the table, but is no estimate of this cohort.
         unseen = self.stock.ages[0] not in getattr(self.settings, "estimated_ages", ())
-        return summaries.snapshots(self.stock, alone, selectivity_years, fishing, int(unseen))[0]
+        (estimates,) = summaries.estimates(self.stock, alone, fishing, int(unseen))
+        return Future(self.stock, mean_years, selectivity_years, fbar_ages).snapshot(estimates)
 
     def __repr__(self) -> str:
         lines = [repr(self.stock).splitlines()[0], self.message]
