@@ -39,7 +39,8 @@ def _workshop(given: argparse.Namespace) -> None:
 
 
 def _assess(given: argparse.Namespace) -> None:
-    options = {name: getattr(given, name) for name in ("models", "peels", "tables", "overwrite")}
+    names = "models", "peels", "tables", "overwrite", "settings"
+    options = {name: getattr(given, name) for name in names}
     print(*assess(given.path, given.out, **options).findings, sep="\n")
 
 
@@ -61,6 +62,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", type=Path, default="report.html", help="the page to write (default: report.html)")
     add("--models", nargs="+", choices=MODELS, default=[*MODELS], help="fit only these")
     add("--peels", type=int, default=5, help="years in each retrospective (default: 5)")
+    add("--settings", type=Path, help="a TOML file of Fbar ages, B_lim, a target, model settings")
     add("--tables", action="store_true", help="write CSV tables in a folder beside the page")
     add("--overwrite", action="store_true", help="replace files that exist")
     command.set_defaults(run=_assess)

@@ -151,13 +151,13 @@ class Forecast(Printed):
             return float(life.fbar(multiple * f_percent(life, percent), self.basis.fbar_ages))
 
         targets = {"No fishing": ("fbar", 0.0)}
-        targets |= {name: ("fbar", fbar) for name, fbar in self._targets.items()}
         with np.errstate(all="ignore"):  # a percentage that no F reaches gives infinity
             targets["Three quarters of F40%"] = ("fbar", fbar_at(40, 0.75))
             targets["F40%"] = ("fbar", fbar_at(40))
             targets["F30%"] = ("fbar", fbar_at(30))
         targets[f"F as in {last_year}"] = ("fbar", self.status_quo)
         targets[f"Catch as in {last_year}"] = ("catch", tonnes_caught(self._source.stock).iloc[-1])
+        targets |= {name: ("fbar", fbar) for name, fbar in self._targets.items()}
         if self.b_lim is not None:
             targets["Leave B_lim"] = ("ssb_after", self.b_lim)
         return targets
@@ -369,7 +369,7 @@ def forecast(
         if many.short:
             troubles.append(f"{many.short} of {runs} runs cannot supply the intermediate catch.")
     elif b_lim is not None:
-        troubles.append("This fit gives no intervals or risk. Pass its bootstrap or its posterior.")
+        troubles.append("There are no intervals or risks: they need a bootstrap or a posterior.")
     if rho or rho_f:
         troubles.append(
             f"For the retrospective pattern, the starting numbers are divided by {1 + rho:.2f} "

@@ -1,11 +1,14 @@
 """The plots that assessments draw again and again. Each draws on axes that you give it."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from .style import BLUE, GREY, ORANGE, RED
 
@@ -25,6 +28,35 @@ def bubbles(ax: Axes, table: pd.DataFrame, scale: float = 100.0, plus_group: boo
     ax.set_xlim(years.min() - 1, years.max() + 1)
     if plus_group:
         ax.set_yticklabels([*table.columns[:-1], f"{table.columns[-1]}+"])
+
+
+def bubble_key(fig: Figure, values: Mapping[str, float], scale: float) -> None:
+    """A key along the top of a figure of `bubbles`: one circle for each label and its value."""
+    circles = [
+        Line2D(
+            [],
+            [],
+            linestyle="",
+            marker="o",
+            markersize=np.sqrt(scale * abs(value)),
+            markerfacecolor=BLUE if value > 0 else "none",
+            markeredgecolor=BLUE if value > 0 else RED,
+            alpha=0.75,
+        )
+        for value in values.values()
+    ]
+    fig.subplots_adjust(top=fig.subplotpars.top - 0.35 / fig.get_figheight())
+    fig.legend(circles, [*values], loc="upper center", ncols=len(values), frameon=False)
+
+
+def log_axis(ax: Axes) -> None:
+    """Put the vertical axis on a log scale, with plain numbers. Call it after drawing."""
+    ax.set_yscale("log")
+    low, high = ax.get_ylim()
+    steps = (1, 2, 5) if high < 40 * low else (1, 3) if high < 1000 * low else (1,)
+    ticks = MaxNLocator(4) if high < 4 * low else LogLocator(subs=steps)
+    ax.yaxis.set(major_locator=ticks, minor_locator=NullLocator())
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
 
 
 def index_fit(ax: Axes, fit: Any, index: str, age: int | str) -> None:

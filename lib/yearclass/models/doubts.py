@@ -26,6 +26,7 @@ WIDE = 1.5
 VAGUE = 15  # the top of a 95% interval over its bottom
 RECENT_YEARS = 3
 MOST_MSY = 5  # times the largest catch
+FRANCIS = "In an ASPM, try weighing the age data by Francis's method (francis)."
 
 
 class Grave(str):
@@ -50,9 +51,10 @@ def better_rival(fit: "Fit", rivals: Iterable[tuple[str, Mapping[str, float]]]) 
         if np.abs(np.log([typical, ratio.iloc[-1]])).max() > np.log(OTHER_STOCK):
             call = ", ".join(f"{name}={value:.2g}" for name, value in change.items())
             yield Grave(
-                f"The indices contradict {assumption}: refit({call}) cuts their sum of squares by "
-                f"{1 - share:.0%}, and multiplies spawning biomass by {ratio.iloc[-1]:.2g} in "
-                f"{ratio.index[-1]} ({ratio.min():.2g} to {ratio.max():.2g} over all years). Try "
+                f"The indices contradict {assumption}. With the setting {call}, their sum of "
+                f"squares falls by {1 - share:.0%}, and spawning biomass is multiplied by "
+                f"{ratio.iloc[-1]:.2g} in {ratio.index[-1]} ({ratio.min():.2g} to "
+                f"{ratio.max():.2g} over all years). Try "
                 "a range of values, and a model that estimates selectivity at the oldest ages."
             )
 
@@ -76,7 +78,7 @@ def extreme_f(fit: "Fit") -> Iterator[str]:
         yield Grave(
             f"F in {last} is {F.loc[last].max():.1f} at age {taken.idxmax()}, which takes "
             f"{taken.max():.0%} of those fish. Few fisheries can, so the stock may be too small. "
-            "Check that year's catch and indices; in an ASPM, try francis to weigh the ages less."
+            f"Check that year's catch and indices. {FRANCIS}"
         )
 
 
@@ -84,7 +86,7 @@ def wide_residuals(fit: "Fit", relative: bool) -> Iterator[str]:
     """Data missed by far more than their weights allow or, if those are `relative`, than usual."""
     rows = fit.residuals.query("weight > 0")
     squares = rows.weight * rows.residual**2
-    remedy = "Look for a pattern in plot('residuals'), and give less weight to what is only noise."
+    remedy = "Look for a pattern in the residuals, and give less weight to what is only noise."
     if not relative:
         spread = squares.groupby(rows["index"]).mean() ** 0.5
         if each := _listed(spread[spread > WIDE]):
@@ -110,8 +112,8 @@ def missed_lately(fit: "Fit") -> Iterator[str]:
         all_agree = len(gaps) == len(fit.indices_used) and len({x > 1 for x in gaps.values()}) == 1
         yield (Grave if all_agree else str)(
             f"The fit misses the last {RECENT_YEARS} years of an index: observed over fitted is "
-            f"{_listed(gaps)}. Other data outweigh it, or catchability has changed. Run a "
-            "retrospective and leave_one_out; in an ASPM, try francis to weigh the ages less."
+            f"{_listed(gaps)}. Other data outweigh it, or catchability has changed. Look for "
+            f"a retrospective pattern, and leave out each index in turn. {FRANCIS}"
         )
 
 
@@ -150,5 +152,5 @@ def weightless_spawners(stock: Stock) -> Iterator[str]:
         yield (
             f"In {name}, mature fish weigh 0 in year {stock.years[y]}, age {stock.ages[a]} "
             f"({len(cells)} such cells in all), so spawning biomass is too low there. Advice "
-            "uses the weights above 0. Fill in the rest with stock.replace."
+            "uses the weights above 0. Fill in the rest of the table."
         )

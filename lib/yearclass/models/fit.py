@@ -147,8 +147,8 @@ class Fit(ABC):
         """A standard figure, which a notebook shows and whose `savefig` writes a file.
 
         The `kind` is ``"summary"``, ``"residuals"`` (blue where more was seen than fitted),
-        ``"indices"``, ``"selectivity"`` or ``"retrospective"``, which refits five times.
-        `display.plot_fits` draws several fits together.
+        ``"indices"``, ``"selectivity"``, ``"stock_recruit"`` or ``"retrospective"``, which refits
+        five times. `display.plot_fits` draws several fits together.
         """
         check_choice("kind", kind, FIGURES)
         return FIGURES[kind](self)

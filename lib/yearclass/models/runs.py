@@ -1,7 +1,9 @@
 """Many fits of which some may be impossible: the rest are kept, and the failures reported."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 from tqdm import tqdm
@@ -10,6 +12,25 @@ from .fit import ConvergenceWarning
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
+
+_SHOW_PROGRESS = ContextVar("show_progress", default=True)
+
+
+def progress(items: Iterable[Key], label: str) -> Iterable[Key]:
+    """The items, with a progress bar once they have taken five seconds."""
+    if not _SHOW_PROGRESS.get():
+        return items
+    return tqdm(items, label, delay=5, leave=False)
+
+
+@contextmanager
+def without_progress() -> Iterator[None]:
+    """Hide those bars in this thread, for a caller that shows its own."""
+    token = _SHOW_PROGRESS.set(False)
+    try:
+        yield
+    finally:
+        _SHOW_PROGRESS.reset(token)
 
 
 class Runs(dict[Key, Result]):
@@ -31,6 +52,6 @@ class Runs(dict[Key, Result]):
 def attempt_each(what: str, keys: Iterable[Key], run: Callable[[Key], Result]) -> Runs[Key, Result]:
     """``run(key)`` for each key, with progress shown. `what` reads "without" or "ending in"."""
     runs: Runs[Key, Result] = Runs()
-    for key in tqdm(list(keys), "Fits", delay=5, leave=False):
+    for key in progress(list(keys), "Fits"):
         runs.attempt(what, key, run)
     return runs

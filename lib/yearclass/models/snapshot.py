@@ -10,6 +10,14 @@ from ..theory.per_recruit import Schedule
 from ..theory.recruitment import Curve
 
 
+def _by_years(spans: Mapping[str, tuple[int, int]], preposition: str) -> str:
+    """Tables with their years, those that share years together: "a and b from 2002-2004"."""
+    names: dict[tuple[int, int], list[str]] = {}
+    for name, years in spans.items():
+        names.setdefault(years, []).append(name)
+    return "; ".join(f"{listed(each)} {preposition} {span(years)}" for years, each in names.items())
+
+
 @dataclass(frozen=True)
 class Basis:
     """The years and ages that a piece of advice rests on. Print it to read them as sentences.
@@ -35,25 +43,18 @@ class Basis:
     recruits: str = ""
 
     def __str__(self) -> str:
-        parts = {
+        averaged = {
             "catch weights": self.catch_weight_years,
             "spawning weights": self.spawning_weight_years,
             "maturity": self.biology_years,
             "M": self.biology_years,
             "selectivity": self.selectivity_years,
         }
-        by_years: dict[tuple[int, int], list[str]] = {}
-        for name, years in parts.items():
-            by_years.setdefault(years, []).append(name)
-        clauses = [f"{listed(names)} from {span(years)}" for years, names in by_years.items()]
-        averaged = "; ".join(clauses)
-        sentences = [f"{averaged[0].upper()}{averaged[1:]}."]
+        clauses = _by_years(averaged, "from")
+        sentences = [f"{clauses[0].upper()}{clauses[1:]}."]
         if self.supplied:
-            given = [
-                f"{name.replace('_', ' ')} for {span((years[0], years[-1]))}"
-                for name, years in self.supplied.items()
-            ]
-            sentences.append(f"Taken as given: {listed(given)}.")
+            given = {name.replace("_", " "): (y[0], y[-1]) for name, y in self.supplied.items()}
+            sentences.append(f"Taken as given: {_by_years(given, 'for')}.")
         sentences.append(f"Fbar is the mean F of ages {span(self.fbar_ages)}.")
         return " ".join([*sentences, self.recruits]).strip()
 

@@ -1,9 +1,11 @@
 """`yearclass assess`: a first look at a stock, on one page.
 
-`data` readies the stock, `review` fits and judges each model, `advice` turns a fit into catches,
-and `page` writes up what `assessment` has gathered.
+Read `run` first. It has `settings` read and `data` readied. For each model, `review` fits and
+judges it, `advice` asks for its forecast and reference points, and `figures` draws it. The result
+is an `assessment`, whose `findings` head the `page`.
 """
 
-from .assessment import Assessment, assess
+from .assessment import Assessment
+from .run import assess
 
 __all__ = ["Assessment", "assess"]

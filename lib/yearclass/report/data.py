@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ..files import read_stock, read_table
 from ..stock import DataError, Index, Stock
+from ..stock.checks import check_choice
 
 FEWEST_YEARS = 10
 MOST_CARRIED = 5  # years for which the latest biology may stand in
@@ -45,6 +46,26 @@ def _from_loose_tables(name: str, files: dict[str, Path]) -> tuple[Stock, str]:
     tables = {part: read_table(file) for part, file in parts.items()}
     stock = Stock(**tables, indices=indices, name=name, notes=tuple(notes))
     return stock, "stock = yc.Stock(\n" + "".join(f"    {line},\n" for line in code) + ")"
+
+
+def cut_as_asked(
+    stock: Stock, since: int | None, plus_group_age: int | None
+) -> tuple[Stock, dict[str, str]]:
+    """The stock from the year and to the age that the settings name, and each change as code."""
+    changes = {}
+    if since is not None:
+        check_choice("since", since, stock.years.tolist())
+        stock = stock.since(since)
+        changes[f"The years before {since} are left out, as asked."] = (
+            f"stock = stock.since({since})"
+        )
+    if plus_group_age is not None:
+        check_choice("plus_group_age", plus_group_age, stock.ages[1:].tolist())
+        stock = stock.with_plus_group(plus_group_age)
+        changes[f"Ages {plus_group_age} and over are pooled, as asked."] = (
+            f"stock = stock.with_plus_group({plus_group_age})"
+        )
+    return stock, changes
 
 
 def without_gaps(stock: Stock) -> tuple[Stock, dict[str, str]]:

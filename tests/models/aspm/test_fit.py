@@ -158,7 +158,7 @@ def test_a_catch_that_cannot_be_supplied_names_its_year(toy):
 def test_a_catch_supplied_by_an_absurd_year_class_is_pointed_out(toy):
     catch = toy.stock.total_catch.mask(lambda Y: Y.index == 1985, 5e5)
     fit = yc.aspm(toy.stock.replace(total_catch=catch), toy.settings.replace(K=5e4, h=0.7))
-    assert "Extreme: residual 198" in " ".join(fit.doubts) and not toy.doubts
+    assert "Extreme: the recruits of 198" in " ".join(fit.doubts) and not toy.doubts
 
 
 def test_an_unknown_catch_names_its_year(toy):

@@ -167,11 +167,12 @@ class AspmFit(Fit):
                 "fit.refit(fit.stock.replace(natural_mortality=...), M='stock')."
             )
         self._check_refit(stock, changes)
+        start = self.parameters["estimate"].to_dict()
         if stock is None:
-            stock, settings = self.stock, self.settings.replace(**changes)
+            fit = fitted(self.stock, self.settings.replace(**changes), start, fall_back=True)
         else:
             settings = _moved_to(stock, self.settings, changes)
-        fit = fitted(stock, settings, self.parameters["estimate"].to_dict(), fall_back=True)
+            fit = fitted(stock, settings, start, fall_back=True, parent=self)
         return fit._warn_if_unconverged()  # type: ignore[return-value]
 
     @property
@@ -236,14 +237,22 @@ def fitted(
     start: Mapping[str, float],
     fall_back: bool = False,
     ahead: Mapping[str, float] | None = None,
+    parent: AspmFit | None = None,
 ) -> AspmFit:
-    """A fit that gives no warning. See `best_fit` for the last three arguments."""
+    """A fit that gives no warning. See `best_fit` for `start`, `fall_back` and `ahead`.
+
+    A `parent` is the fit, to other data, that this one repeats.
+    """
     settings = complete(stock, settings)
-    problem = prepare(stock, settings)
+    problem = prepare(stock, settings, parent._problem if parent else None)
     for name in () if fall_back else start:
         check_choice("start", name, problem.parameters.index)
         check_number(f"start: {name}", start[name], -np.inf)
-    found = best_fit(problem, start, fall_back, ahead)
+    on_cliff = False
+    if parent and stock.years[-1] < parent.stock.years[-1]:
+        # A peel keeps the early catches, and so it keeps any cliff that they make.
+        on_cliff = bool(parent._found.report.tilt.any())
+    found = best_fit(problem, start, fall_back, ahead, on_cliff)
     population, last = found.report.outcome.population, stock.years[-1]
     N = pd.DataFrame(population.N, problem.years, problem.ages).loc[: last + 1]
     F = pd.DataFrame(to_rate(population.taken), problem.years, problem.ages).loc[:last]

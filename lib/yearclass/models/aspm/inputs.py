@@ -1,10 +1,12 @@
 """A stock and its settings as the plain arrays that the equations take.
 
 JAX compiles the model anew for every shape of array, which takes seconds. Years, parameters and
-curves are therefore padded to round numbers, so that most refits and peels share one compilation.
+curves are therefore padded to round numbers, and a refit to less data is padded to the sizes of its
+parent, so that peels share its compilation.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,16 @@ from .arrays import Biology, Inputs, Layout, Observed, Recruiting
 from .observed import decorrelation, observed, stacked, stretched
 from .parameters import Pattern, list_parameters
 from .settings import AspmSettings
+
+
+class Sizes(NamedTuple):
+    """The lengths of the axes that are padded."""
+
+    years: int = 0
+    observed_years: int = 0
+    sources: int = 0
+    curves: int = 0
+    parameters: int = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +40,12 @@ class Problem:
     years: pd.Index  # with padding
     ages: pd.Index
     doubts: list[str]  # data that are not used as they stand
+
+    @property
+    def sizes(self) -> Sizes:
+        sources, observed_years = self.inputs.observed.I.shape
+        curves, _, parameters = self.inputs.layout.powers.shape
+        return Sizes(len(self.years), observed_years, sources, curves, parameters)
 
 
 def _round_up(n: int, multiple: int) -> int:
@@ -61,18 +79,29 @@ def _which_curve(patterns: list[Pattern], name: str, years: pd.Index) -> np.ndar
 
 
 def _all_observed(
-    stock: Stock, settings: AspmSettings, patterns: list[Pattern], years: pd.Index, ages: pd.Index
+    stock: Stock,
+    settings: AspmSettings,
+    patterns: list[Pattern],
+    years: pd.Index,
+    ages: pd.Index,
+    least: Sizes,
 ) -> Observed:
     first = min(stock.years[0], *(stock.indices[name].years[0] for name in settings.indices or {}))
-    years = years[-_round_up((years >= first).sum(), 8) :]
+    years = years[-max(_round_up((years >= first).sum(), 8), least.observed_years) :]
     curves = {name: _which_curve(patterns, name, years) for name in settings.sources}
-    return stacked(
-        [observed(stock, settings, name, pd.Series(s, years), ages) for name, s in curves.items()]
-    )
+    sources = [
+        observed(stock, settings, name, pd.Series(s, years), ages) for name, s in curves.items()
+    ]
+    fishery = sources[0]
+    no_data = fishery._replace(I=0 * fishery.I, p=0 * fishery.p, index_weight=0.0, age_weight=0.0)
+    return stacked(sources + [no_data] * (least.sources - len(sources)))
 
 
-def _layout(patterns: list[Pattern], names: pd.Index, classes: range, n_ages: int) -> Layout:
-    n, width = _round_up(len(patterns), 8), max(64, _round_up(len(names), 16))
+def _layout(
+    patterns: list[Pattern], names: pd.Index, classes: range, n_ages: int, least: Sizes
+) -> Layout:
+    n = max(_round_up(len(patterns), 8), least.curves)
+    width = max(_round_up(len(names), 16), least.parameters)
     powers, base, scale = np.zeros((n, n_ages, width)), np.zeros((n, n_ages)), np.ones((n, n_ages))
     for i, pattern in enumerate(patterns):
         for name, power in pattern.powers.items():
@@ -108,10 +137,15 @@ def _not_as_given(stock: Stock, settings: AspmSettings) -> list[str]:
     return doubts
 
 
-def prepare(stock: Stock, settings: AspmSettings) -> Problem:
-    """The arrays for settings that `choices.complete` has filled in."""
+def prepare(stock: Stock, settings: AspmSettings, parent: Problem | None = None) -> Problem:
+    """The arrays for settings that `choices.complete` has filled in.
+
+    They are no smaller than those of a `parent` that begins in the same year.
+    """
     first, last = settings.first_year or 0, stock.years[-1]
-    years = pd.RangeIndex(first, first + _round_up(last + 2 - first, 8), name="year")
+    least = parent.sizes if parent and parent.years[0] == first else Sizes()
+    count = max(_round_up(last + 2 - first, 8), least.years)
+    years = pd.RangeIndex(first, first + count, name="year")
     ages = pd.RangeIndex(stock.ages[0], (settings.oldest_age or 0) + 1, name="age")
     if settings.M != "stock":
         stock = stock.replace(natural_mortality=1.0)
@@ -123,7 +157,7 @@ def prepare(stock: Stock, settings: AspmSettings) -> Problem:
     catch = _total_catch(stock, years, doubts)
     parameters, patterns = list_parameters(stock, settings, ages.to_numpy(), catch.max())
     classes = range(first - len(ages) + 1, years[-1] + 1)
-    layout = _layout(patterns, parameters.index, classes, len(ages))
+    layout = _layout(patterns, parameters.index, classes, len(ages), least)
     has_residual = layout.residuals.sum(axis=1)
     inputs = Inputs(
         biology=Biology(*(stretched(stock, years, ages, name) for name in Biology._fields)),
@@ -137,7 +171,7 @@ def prepare(stock: Stock, settings: AspmSettings) -> Problem:
         decorrelate=decorrelation(has_residual > 0, settings.rho),
         count_sigma_r=float(settings.count_sigma_r),
         smoothing=_smoothing(settings, patterns, len(layout.base)),
-        observed=_all_observed(stock, settings, patterns, years, ages),
+        observed=_all_observed(stock, settings, patterns, years, ages, least),
         layout=layout,
     )
     form = Recruiting(settings.curve, int(settings.lag or 0))

@@ -124,13 +124,13 @@ def doubts(problem: Problem, found: Found, table: pd.DataFrame) -> Iterator[str]
     size = size[data.has_residual > 0]
     if size.max() > 5:  # vast year classes are how the model supplies an impossible catch
         yield (
-            f"Extreme: residual {size.idxmax()} is {size.max():.0f} times sigma_r. "
-            "Check the catches of that year class."
+            f"Extreme: the recruits of {size.idxmax()} are {size.max():.0f} standard deviations "
+            "from the curve. Check the catches of that year class."
         )
     if (spread := (size**2).mean() ** 0.5) > 1.5:
         yield (
-            f"The recruitment residuals spread {spread:.1f} times as widely as sigma_r allows. "
-            "Raise sigma_r, and try francis."
+            f"Recruitment varies {spread:.1f} times as widely as the model allows. Allow more (the "
+            "setting sigma_r), and try weighing the age data by Francis's method (francis)."
         )
     yield from problem.doubts
 

@@ -198,16 +198,22 @@ class Search:
 
 
 def best_fit(
-    problem: Problem, start: Mapping[str, float], fall_back: bool, ahead: Mapping[str, float] | None
+    problem: Problem,
+    start: Mapping[str, float],
+    fall_back: bool,
+    ahead: Mapping[str, float] | None,
+    on_cliff: bool = False,
 ) -> Found:
     """The minimum below `start`; with `fall_back`, that below the default start if it fails.
 
     `ahead` is a start at the foot of a cliff, to turn to if the search from `start` drags on.
+    If `start` is itself `on_cliff`, the search first tries to do without any straight steps.
     """
     require_jax()
     import jax
 
-    plans = [(start, FIRST_STEPS, 60 if ahead else MOST_STEPS)]
+    plans = [(start, 0, FIRST_STEPS)] if on_cliff else []
+    plans += [(start, FIRST_STEPS, 60 if ahead else MOST_STEPS)]
     plans += [(ahead, 0, MOST_STEPS)] if ahead else []
     plans += [({}, FIRST_STEPS, MOST_STEPS)] * fall_back
     tries = []

@@ -39,7 +39,7 @@ def sources(problem: Problem, score: Score, names: list[str]) -> pd.DataFrame:
     table["sigma_ages"] = np.where(seen.p.any(axis=(1, 2)), score.ages.sigma, np.nan)
     table["sample_size"] = pd.DataFrame(sizes).mean(axis=1)
     table["francis_size"] = table["sample_size"] * _francis_factors(problem, score, sizes)
-    return table.set_axis(pd.Index(names, name="source"))
+    return table.iloc[: len(names)].set_axis(pd.Index(names, name="source"))
 
 
 def index_fit(problem: Problem, score: Score, i: int) -> pd.DataFrame:

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from ...stock import DataError, Stock
 from ...theory import cohort
 from ...theory.fishing import FishingName
 from ..fit import log_interval
 from ..population import Population, Replicates, ssb
+from ..runs import progress
 from ..vpa.fit import VpaFit, labelled
 from ..vpa.least_squares import NUDGE
 from .settings import XsaSettings, filled_in
@@ -131,7 +131,7 @@ class XsaFit(VpaFit):
         pool = data.series * by_series
         first, size = np.searchsorted(pool, pool), np.bincount(pool)[pool]
         found, log_q = [self._survivors], [self._votes.log_q]
-        for _ in tqdm(range(replicates), "Bootstrap", delay=5, leave=False):
+        for _ in progress(range(replicates), "Bootstrap"):
             made_up = data.value * np.exp((r / se)[first + rng.integers(size)] * se - r)
             survivors, trouble = ballot.settle(made_up)
             if not trouble:
