@@ -128,3 +128,8 @@ def test_code_outside_the_models_knows_only_the_contract():
             if asks and any(kind in ast.unparse(node.args[1]) for kind in kinds):
                 found.append(f"{path.name}: {ast.unparse(node)}")
     assert not found
+
+
+def test_its_fitted_catch_is_near_the_real_one(fit):
+    assert fit.fitted_catch.index.equals(fit.stock.years)
+    assert (fit.fitted_catch / TRUTH.catch).between(0.8, 1.25).all()

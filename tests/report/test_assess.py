@@ -42,7 +42,7 @@ def test_the_page_stands_alone_and_names_stay_text(written):
     assert "<script" not in page and "<img src=x" not in page
     assert NAME in unescape(page) and SURVEY in unescape(page)
     links = re.findall(r'(?:src|href)="(.{5})', page)
-    assert links.count("data:") == 11 and all(x == "data:" or x[0] == "#" for x in links)
+    assert links.count("data:") == 15 and all(x == "data:" or x[0] == "#" for x in links)
 
 
 def test_its_python_repeats_its_numbers(written):
@@ -51,9 +51,12 @@ def test_its_python_repeats_its_numbers(written):
     for step in re.findall(r'<pre class="step">(.*?)</pre>', page, re.DOTALL):
         exec(unescape(step), names)
     assert names["fits"]["ADAPT"].ssb.equals(result.fits["ADAPT"].ssb)
-    assert names["f_last"] / names["f_40"] == result.reference_points.XSA["F / F40%"]
-    assert names["b_40"] == result.reference_points.XSA["B40% (t)"]
-    assert names["future"].catch.iloc[:, 0].median() == result.catch_options.catch["XSA", "F40%"]
+    points = result.reference_points.XSA
+    assert names["f_40"] == points["F40%"] and names["b_40"] == points["B40% (t)"]
+    assert names["ahead"].status_quo == points["Fbar"]
+    assert names["simulated"].f_lim == points["Fbar at F_lim"]
+    for column in "catch", "ssb_after_low", "risk":
+        assert names["ahead"].options[column]["F40%"] == result.catch_options[column]["XSA", "F40%"]
 
 
 def test_tables_lie_beside_the_page(written):
@@ -66,7 +69,7 @@ def test_tables_lie_beside_the_page(written):
 def test_a_stock_at_rest_is_advised_its_own_catch():
     still = world([0.3] * 24)
     options = look(still.stock).catch_options.loc["ADAPT"]
-    assert np.allclose(options.loc["F as in 2018"], [0.3, still.catch[2018], 1], rtol=1e-3)
+    assert np.allclose(options.loc["F as in 2018"].iloc[:3], [0.3, still.catch[2018], 1], rtol=1e-3)
     assert options.F["Catch as in 2018"] == pytest.approx(0.3, rel=1e-3)
     assert options.catch["No fishing"] == 0 and options.ssb_ratio.idxmax() == "No fishing"
 
@@ -97,6 +100,71 @@ def test_a_large_rho_is_a_doubt():
     rho = yc.mohns_rho(yc.retrospective(result.fits["ADAPT"]).ssb)
     assert f"{rho:.0%} above later ones" in result.doubts["ADAPT"][0]
     assert result.verdicts.verdict["ADAPT"] == "use with care"
+
+    # It enters the headline and the advice adjusted.
+    fit = result.fits["ADAPT"]
+    adjusted = fit.ssb.iloc[-1] / (1 + rho)
+    assert result.verdicts["adjusted SSB (t)"]["ADAPT"] == pytest.approx(adjusted)
+    assert f"is {float(f'{adjusted:.3g}'):,.0f} t by ADAPT" in result.findings[0]
+    assert "adjusted for a major retrospective pattern" in result.findings[1]
+    start = result.advice["ADAPT"].forecast.inputs.numbers
+    assert np.allclose(start.iloc[1:], fit.numbers.iloc[-1, 1:] / (1 + rho))
+
+
+def test_a_test_that_was_not_made_does_not_read_as_passed(truth):
+    quick, full = look(truth.stock, ["adapt", "xsa"]), look(truth.stock, peels=2)
+    assert quick.verdicts["not tested"].str.contains("retrospective").all()
+    assert "Not tested for a retrospective pattern" in " ".join(quick.findings)
+    assert "retrospective" not in full.verdicts["not tested"]["ADAPT"] + " ".join(full.findings)
+    assert quick.verdicts["not tested"].str.contains("oldest ages").tolist() == [False, True]
+
+
+def test_the_catch_is_at_todays_weights_and_follows_an_intermediate_year():
+    steady = {"recruits": lambda B: 8000}
+    stock = world(**steady).stock
+    lighter = stock.catch_weights.mul(np.where(stock.years >= 2011, 0.5, 1), axis=0)
+    result = look(stock.replace(catch_weights=lighter, stock_weights=lighter))
+    F, told = result.catch_options.loc[("ADAPT", "F40%"), ["F", "catch"]]
+    assert told == pytest.approx(world([*WAVE, WAVE[-1], F], **steady).catch[2020] / 2, rel=1e-4)
+
+
+def test_targets_that_conflict_are_named():
+    F = 0.06 + 0.05 * np.sin(np.arange(40) / 5)
+    result = look(world(F, recruits=lambda B: 12_000 * B / (90_000 + B), recruit_sd=0.03).stock)
+    assert "The targets conflict: F40% is above F_MSY by ADAPT" in " ".join(result.findings)
+    options = result.catch_options.loc["ADAPT"]
+    assert options.F["F_MSY"] == pytest.approx(result.reference_points.ADAPT["F_MSY"])
+
+
+def test_the_msy_is_what_a_long_projection_yields():
+    F = 0.2 + 0.15 * np.sin(np.arange(70) / 6)
+    result = look(world(F, recruits=lambda B: 12_000 * B / (30_000 + B), recruit_sd=1.2).stock)
+    points = result.reference_points.ADAPT
+    runs = yc.project(
+        result.fits["ADAPT"], 150, f=points["F_MSY"], recruitment="beverton_holt", seed=5
+    )
+    assert runs.catch.iloc[:, -50:].mean(axis=None) == pytest.approx(points["MSY (t)"], rel=0.15)
+
+
+def test_the_released_rows_and_columns_come_first():
+    result = look(world().stock)
+    assert list(result.verdicts)[:5] == ["verdict", "SSB 2018 (t)", "low", "high", "Mohn's rho"]
+    assert list(result.catch_options)[:3] == ["F", "catch", "ssb_ratio"]
+    options = ["No fishing", "Three quarters of F40%", "F40%", "F30%", "F as in 2018"]
+    assert list(result.catch_options.loc["ADAPT"].index)[:6] == [*options, "Catch as in 2018"]
+    points = ["F40%", "F / F40%", "B40% (t)", "SSB / B40%", "MSY (t)", "B_MSY (t)", "F_MSY"]
+    assert list(result.reference_points.index)[:7] == points
+
+
+def test_a_model_keeps_its_colour(written):
+    fit = written[0].fits["XSA"]
+
+    def line_of(*names):
+        line = yc.display.plot_fits(dict.fromkeys(names, fit)).axes[0].lines[-1]
+        return line.get_color(), line.get_linestyle()
+
+    assert line_of("ADAPT", "Alt-VPA", "XSA") == line_of("XSA") == line_of("XSA (do not use)")
+    assert line_of("ADAPT", "mine") != line_of("ADAPT") != line_of("ADAPT", "ADAPT with M = 0.3")
 
 
 def test_it_goes_on_without_jax_and_past_a_failure(truth, monkeypatch):

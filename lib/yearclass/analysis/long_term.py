@@ -295,7 +295,8 @@ def long_term(
     ssb_sd
         The standard error of the last year's log biomass: B_pa = B_lim exp(1.645 `ssb_sd`).
     rates
-        The values of Fbar to try. By default there are 41, from 0 to beyond the stock's collapse.
+        The values of Fbar to try. By default there are 41, from 0 to beyond the stock's collapse,
+        and 41 closer ones if those are too far apart to place F_MSY.
 
     Examples
     --------
@@ -333,6 +334,7 @@ def long_term(
         recruit_years = (fit.stock.years[0], now.year)
     recruit_years = check_span("recruit_years", recruit_years, years_of_recruits(now))
     at_b_lim = segmented_at(*pairs_of(now, recruit_years), b_lim)
+    may_refine = rates is None
     rates = _default_rates(life, ages, at_b_lim.curve) if rates is None else _checked_rates(rates)
 
     # Every rate, with and without error or a rule, meets the same random numbers.
@@ -362,6 +364,13 @@ def long_term(
     world = world_with(recruitment, f_cv)
     curves = _curves(simulate(world, rates), rates, b_lim)
     f_msy, f_msy_lower, f_msy_upper = _msy_range(curves["landings"])
+    if may_refine and f_msy < rates[-1] / 5:
+        # The peak lies among the first few rates, where the smooth line would blur it.
+        finer = np.linspace(0, 4 * f_msy, RATES)
+        landings = _curves(simulate(world, finer), finer, b_lim)["landings"]
+        closer = np.array(_msy_range(landings))
+        coarse = f_msy, f_msy_lower, f_msy_upper
+        f_msy, f_msy_lower, f_msy_upper = np.where(np.isnan(closer), coarse, closer).tolist()
     at_f_msy = pd.Series({"landings": np.nan, "ssb": np.nan})
     if np.isfinite(f_msy):
         alone = np.array([f_msy])

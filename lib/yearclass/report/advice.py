@@ -29,6 +29,7 @@ REPLICATES = 200
 LONG_RUNS = 100
 BOOTSTRAPPED = "adapt", "alt_vpa", "xsa"
 TARGET = "Target F"
+FIRST_ROWS = "F40%", "F / F40%", "B40% (t)", "SSB / B40%", "MSY (t)", "B_MSY (t)", "F_MSY"
 
 
 class Advice(NamedTuple):
@@ -217,8 +218,9 @@ def advise(
         notes += simulated.notes
         code.append(f"simulated = {_call('long_term', 'fit', long)}")
 
+    order = dict.fromkeys(name for name in [*FIRST_ROWS, *points] if name in points)
     return Advice(
-        points={name: float(value) for name, value in points.items() if np.isfinite(value)},
+        points={name: float(points[name]) for name in order if np.isfinite(points[name])},
         options=_options_table(ahead, found.last_ssb, settings.b_lim is not None),
         notes=[note for note in dict.fromkeys(notes) if note not in fit.doubts],
         code="\n".join(code),

@@ -157,11 +157,12 @@ def _options(advice: Advice, has_discards: bool) -> pd.DataFrame:
 def _advice_of(name: str, advice: Advice, review: Review, has_discards: bool) -> Iterator[str]:
     ahead = advice.forecast
     between = ahead.intermediate
+    unfished = advice.options.ssb["No fishing"]
     yield f"<h3>{name}{', adjusted for its retrospective pattern' if review.adjusted else ''}</h3>"
     caption = (
         f"Options for {ahead.year}, after {between['catch']:,.0f} t is caught in {ahead.year - 1} "
         f"at an Fbar of {between['fbar']:.2f}. With no fishing in {ahead.year}, spawning biomass "
-        f"is then {advice.options.ssb['No fishing']:,.0f} t. {ahead.basis}"
+        f"is then {unfished:,.0f} t. {ahead.basis}"
     )
     yield _table(caption, _options(advice, has_discards))
     yield _items(advice.notes)
@@ -172,7 +173,8 @@ def _advice_of(name: str, advice: Advice, review: Review, has_discards: bool) ->
     yield "<details><summary>What the forecast and the simulation start from</summary>"
     yield _table(f"The stock on 1 January {ahead.year - 1}. Selectivity has an Fbar of 1.", inputs)
     if advice.long_term:
-        yield f'<p class="caption">For the simulated limits: {escape(str(advice.long_term.basis))}</p>'
+        basis = escape(str(advice.long_term.basis))
+        yield f'<p class="caption">For the simulated limits: {basis}</p>'
     yield "</details>"
     yield _code(review.code, advice.code)
 

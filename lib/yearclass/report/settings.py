@@ -106,8 +106,11 @@ def _build(kind: type, given: Any) -> Any:
     if not isinstance(given, Mapping):
         raise ValueError(f"expected a table of settings, not {given!r}.")
     options = dict(given)
+    known = [option.name for option in fields(kind)]
     for name in options:
-        check_choice("setting", name, [option.name for option in fields(kind)])
+        if name in OPTIONS and name not in known:
+            raise ValueError(f"{name} is not a model's setting. Put it above the first [section].")
+        check_choice("setting", name, known)
     if kind is Source and "selectivity" in options:
         options["selectivity"] = _build(Selectivity, options["selectivity"])
     if kind is AspmSettings and "fishery" in options:

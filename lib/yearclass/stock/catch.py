@@ -35,3 +35,11 @@ def main_ages(stock: Stock) -> tuple[int, int]:
         second = int(neighbours.idxmax())
         return min(first, second), max(first, second)
     return first, last
+
+
+def catch_label(stock: Stock) -> str:
+    """The name of the catch among residuals: "fishery", unless an index has that name."""
+    label = "fishery"
+    while label in stock.indices:
+        label += " (catch)"
+    return label

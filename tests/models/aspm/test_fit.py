@@ -208,3 +208,22 @@ def test_the_smoothing_penalty_is_second_differences_and_counts_in_the_objective
     assert by_hand > 0.1
     assert fit.likelihood["smoothing"].sum() == pytest.approx(by_hand)
     assert fit.likelihood.sum() == pytest.approx(fit.objective)
+
+
+def test_no_peel_compiles_again():
+    """Not across a round number of years, nor when a short index drops out."""
+    from worlds import world
+
+    from yearclass.models.aspm import compiled
+
+    stock = world(recruit_sd=0.5, survey_sd=0.2, catch_sd=0.1).stock
+    survey = stock.indices["survey"]
+    short = yc.Index(total=survey.at_age.loc[2015:2018].sum(axis=1), total_unit="numbers")
+    fit = yc.aspm(stock.replace(indices={"survey": survey, "short": short}))
+    before = compiled.evaluate._cache_size()
+    peel = fit.refit(fit.stock.until(2013))
+    assert compiled.evaluate._cache_size() == before and peel.converged
+    fresh = yc.aspm(peel.stock, peel.settings)
+    assert fresh._problem.sizes != peel._problem.sizes
+    assert peel.objective == pytest.approx(fresh.objective, abs=1e-5)
+    assert np.allclose(peel.sources, fresh.sources, rtol=1e-3, equal_nan=True)
