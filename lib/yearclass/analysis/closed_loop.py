@@ -16,7 +16,7 @@ from ..stock.catch import tonnes_caught
 from ..stock.checks import check_choice, check_number
 from ..theory.fishing import aged
 from .futures import ByYear, ChangeLimit, Policy, Rule, f_for_catch, recruit_and_fish, tonnes
-from .managers import Managers
+from .managers import LEAST_F, Managers
 from .observer import Observer
 from .projection import Projection, Recruitment, project, run_projection
 
@@ -85,6 +85,9 @@ def _manage(
     """Go round the loop once for each year, with all the runs together."""
     start = world._start
     policy = Policy(f, catch, start.years)
+    is_a_year_ahead = procedure.intermediate_catch is not None
+    if procedure.intermediate_catch is not None:
+        policy.catches.setdefault(start.years[0], procedure.intermediate_catch)
     managers = Managers(observer, start)
     N = start.numbers.copy()
     B = [*start.past_ssb.T]
@@ -94,19 +97,17 @@ def _manage(
         """The quota of the year `t`, from its estimated numbers and the previous year's quota."""
         year = start.years[t]
         if year in policy.catches:
-            least = np.nan_to_num(managers.quota(t, numbers, 0.0))
+            least = managers.quota(t, numbers, 0.0)
+            least = np.where(np.isnan(least), LEAST_F * before, least)  # the assessment failed
             return np.maximum(policy.catches[year], least)
         wanted = managers.quota(t, numbers, policy.f(year, known_ssb))
         if procedure.limit is not None:
             wanted = procedure.limit.apply(wanted, before)
         return np.where(np.isnan(wanted), before, wanted)  # a failed assessment changes nothing
 
-    quota = np.full(len(N), tonnes_caught(observer.stock).iloc[-1])
+    latest_known_catch = tonnes_caught(observer.stock).ffill().fillna(0).iloc[-1]
+    quota = np.full(len(N), latest_known_catch)
     next_quota = None
-    if procedure.intermediate_catch is not None:
-        first_catch = policy.catches.get(start.years[0], procedure.intermediate_catch)
-        next_quota = np.full(len(N), float(first_catch))
-
     record = []
     for t in tqdm(range(len(start.years)), "Years", delay=5, leave=False):
         # Survey and assess.
@@ -118,7 +119,7 @@ def _manage(
         # Advise: for this year or, if its quota was set a year ago, for the next.
         quota = advised(t, managers.survivors, quota) if next_quota is None else next_quota
         expected = managers.after_quota(t, quota)
-        if next_quota is not None and t + 1 < len(start.years):
+        if is_a_year_ahead and t + 1 < len(start.years):
             next_quota = advised(t + 1, expected, quota)
 
         # Fish.
@@ -159,7 +160,7 @@ def _procedure(
     caught = tonnes_caught(assessment.stock)
     last_catch = float(caught.iloc[-1])
     if intermediate_catch is not None:
-        check_number("intermediate_catch", intermediate_catch, above=True)
+        check_number("intermediate_catch", intermediate_catch)
     elif intermediate_year or max_change is not None:
         if not last_catch > 0:
             raise DataError(
@@ -195,7 +196,7 @@ def closed_loop(
 
     The rule turns the estimate of last year's spawning biomass into an F, the estimated stock
     turns that into a quota, and the quota is taken from the known stock. If a fit does not
-    converge, last year's quota stands. A closed fishery is still allowed an F of 0.001.
+    converge, the quota before is repeated. A closed fishery is still allowed an F of 0.001.
 
     Parameters
     ----------
@@ -214,9 +215,11 @@ def closed_loop(
     intermediate_year, intermediate_catch
         Set each quota from the assessment of the year before, as most real ones are, taking the
         quota of the year between to be caught. The first year's catch is then the last real one,
-        or `intermediate_catch` tonnes, which also turns this on.
+        or `intermediate_catch` tonnes, which also turns this on. A rule then goes by the spawning
+        biomass of two years before the quota's.
     max_change
-        The most by which a quota may differ from the one before, as a share: 0.2 for 20%.
+        The most by which a quota may differ from the one before, as a share: 0.2 for 20%. The
+        first is compared with the last real catch.
 
     Examples
     --------

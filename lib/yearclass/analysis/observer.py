@@ -12,6 +12,8 @@ from ..models.vpa.batch import Reassessment, survey_years
 from ..stock import DataError
 from .futures import Futures
 
+FAR_AHEAD = 100  # years enough to show the spacing of any survey, however short the loop
+
 
 class Observer:
     """Makes the data of each run from the known stock, in the ages of the assessment."""
@@ -32,8 +34,9 @@ class Observer:
         F = truth.fishing_mortality.loc[stock.years[0] :].to_numpy()
         self.N = self.pooled(N)[..., None]
         self.F = self.mean(F, N[:-1])[..., None]
-        lives = [start.schedule] * len(stock.years) + start.schedules
-        self.M = np.array([life.natural_mortality[: len(stock.ages), None] for life in lives])
+        past_M = truth.snapshot(mean_years=len(stock.years)).yearly["natural_mortality"]
+        coming_M = [life.natural_mortality for life in start.schedules]
+        self.M = np.array([M[: len(stock.ages), None] for M in (*past_M, *coming_M)])
         self.to_simulate = [self._to_simulate(t, unseen) for t in range(len(start.years))]
 
     def _to_simulate(self, t: int, unseen: int) -> np.ndarray:
@@ -56,7 +59,8 @@ class Observer:
         data = self.assessments[0].data
         with np.errstate(divide="ignore"):
             log_ratio = np.log(data.value / self.seen(0, self.N, self.F)[:, 0])
-        by_series = pd.Series(log_ratio).where(np.isfinite(log_ratio)).groupby(data.series)
+        comparable = np.isfinite(log_ratio) & ~self.to_simulate[0]
+        by_series = pd.Series(log_ratio).where(comparable).groupby(data.series)
         sd = by_series.std().fillna(0).to_numpy()[:, None] if survey_sd is None else survey_sd
         self.log_q = by_series.mean().to_numpy()[:, None]
         rng = np.random.default_rng(seed).spawn(1)[0]  # the seed's own stream is the recruits'
@@ -91,9 +95,12 @@ class Observer:
     def notes(self) -> list[str]:
         """A sentence on each index that goes on, but not in every year."""
         end = self.stock.years[-1] + len(self.assessments)
-        return [
-            f"As in its real data, {name} is not measured every year, but in "
-            f"{', '.join(map(str, years))}."
-            for name, years in survey_years(self.assessment, end).items()
-            if (np.diff(years) > 1).any()
-        ]
+        notes = []
+        for name, years in survey_years(self.assessment, end + FAR_AHEAD).items():
+            if (np.diff(years) > 1).any():
+                within = ", ".join(str(year) for year in years if year <= end)
+                notes.append(
+                    f"As in its real data, {name} is not measured every year, but "
+                    + (f"in {within}." if within else f"next in {years[0]}.")
+                )
+        return notes

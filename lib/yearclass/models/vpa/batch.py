@@ -3,9 +3,10 @@
 Arrays are indexed [year, age, run], as in the recursion.
 """
 
+from collections import Counter
 from copy import copy
 from dataclasses import replace
-from itertools import cycle
+from itertools import cycle, dropwhile
 
 import numpy as np
 import pandas as pd
@@ -19,31 +20,65 @@ from .least_squares import solve
 from .resample import VALUES_AT_ONCE
 from .settings import AdaptSettings
 
-REPEATED_GAPS = 4
+RECENT_GAPS = 8  # how many of the gaps between surveys are searched for a regular spacing
+REPEATED_GAPS = 4  # how many are repeated if there is none
 
 
 def _held(table: pd.DataFrame, last: int, end: int) -> pd.DataFrame:
-    """The table to the year `end`, with the values of the year `last` where it has none after."""
-    after = table.reindex(range(min(last, table.index[-1]), end + 1)).ffill()
-    return pd.concat([table.loc[: after.index[0] - 1], after])
+    """Catches or weights to the year `end`. After `last`, a 0 or a gap repeats the year before."""
+    longer = table.reindex(range(table.index[0], end + 1))
+    longer.loc[last + 1 :] = longer.where(longer > 0).ffill().fillna(0).loc[last + 1 :]
+    return longer
+
+
+def _biology(name: str, table: pd.DataFrame, last: int, end: int) -> pd.DataFrame:
+    """One of a stock's tables to the year `end`.
+
+    As in a projection, a rate or a share that is given for a coming year counts in that year
+    only, and a row of zeros is padding. Other years have the values of `last`.
+    """
+    if name.endswith("weights"):
+        return _held(table, last, end)
+    longer = table.reindex(range(table.index[0], end + 1))
+    coming = longer.loc[last + 1 :]
+    given = coming[(coming > 0).any(axis=1)]
+    longer.loc[last + 1 :] = given.reindex(coming.index).fillna(longer.loc[last])
+    return longer
+
+
+def _coming_gaps(measured: list[int]) -> list[int]:
+    """The gaps between the years of a survey that are to be repeated in turn."""
+    recent = np.diff(measured)[-RECENT_GAPS:].tolist()
+    ((usual, times),) = Counter(recent).most_common(1)
+    if times > 1 and times >= len(recent) - 1:  # one odd gap, such as a lost cruise, is no pattern
+        return [usual]
+    latest = recent[-REPEATED_GAPS:]
+    if len(set(latest[1:])) == 1 and len(latest) == REPEATED_GAPS:  # it has a new spacing
+        return latest[-1:]
+    return latest
 
 
 def coming_surveys(table: pd.DataFrame | pd.Series, last: int, end: int) -> list[int]:
     """The years to `end` in which a series will be measured, if it goes on as it lately has.
 
-    The last few gaps between its years are repeated in turn. A series that missed a turn by
-    `last`, the last year of catch, has ended. A year of nothing but zeros had no survey.
+    A series has ended if even the longest of its gaps would have brought another survey by
+    `last`, the last year of catch. A year of nothing but zeros had no survey.
     """
     values = pd.DataFrame(table).loc[: last + 1]
     measured = values.index[(values > 0).any(axis=1)].tolist()
     if len(measured) < 2:
         return []
-    gaps = cycle(np.diff(measured)[-REPEATED_GAPS:].tolist())
+    gaps = _coming_gaps(measured)
+    year = measured[-1]
+    waited = last - year
+    if waited >= max(gaps):
+        return []
     years = []
-    year = measured[-1] + next(gaps)
-    while last < year <= end:
+    for gap in dropwhile(lambda gap: gap <= waited, cycle(gaps)):
+        year += gap
+        if year > end:
+            break
         years.append(year)
-        year += next(gaps)
     return years
 
 
@@ -91,7 +126,7 @@ def _outline(stock: Stock, names: list[str], end: int) -> Stock:
     tables = {name: getattr(stock, name) for name in TABLES}
     return Stock(
         _held(stock.catch_numbers, last, end),
-        **{name: _held(t, last, end + 1) for name, t in tables.items() if t is not None},
+        **{name: _biology(name, t, last, end + 1) for name, t in tables.items() if t is not None},
         indices={name: _continued(stock.indices[name], last, end) for name in names},
         plus_group=stock.plus_group,
     )
@@ -152,7 +187,9 @@ class Reassessment:
         """
         tuning, runs = self.tuning, C.shape[-1]
         with np.errstate(all="ignore"):
-            start = np.log(expected[tuning.recursion.estimated])
+            start = np.full((len(tuning.start), runs), np.nan)
+            survivors = expected[tuning.recursion.estimated]
+            start[: len(survivors)] = np.log(survivors)
             start = np.where(np.isfinite(start), start, tuning.start[:, None])
             size = runs * (len(start) + 1) * max(len(log_I), C[..., 0].size)
             parts = np.array_split(np.arange(runs), min(size // VALUES_AT_ONCE + 1, runs))
