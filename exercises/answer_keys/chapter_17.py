@@ -58,12 +58,13 @@ exercise_2 = FunctionExercise(
 )
 
 _fit = yc.published.fit("cod2005/vpa/reference")
+_plan = {"f": 0.2, "catch": {2005: 5400}, "selectivity_years": (1992, 2004), "seed": 1}
 _base, _other = (
-    yc.project(yc.bootstrap(fit, 300, seed=1), 3, f=0.2, selectivity_years=(1992, 2004), seed=1)
+    yc.project(yc.bootstrap(fit, 300, seed=1), 4, **_plan)
     for fit in (_fit, _fit.refit(reweight="variance"))
 )
 _quotas = _base.catch.median().to_dict()
-_risks = [(world.under(catch=_quotas).f[2007] > 0.26).mean() for world in (_base, _other)]
+_risks = [(world.under(catch=_quotas).f[2008] > 0.26).mean() for world in (_base, _other)]
 exercise_3 = Exercise(
     "17.3",
     answer=_risks,
@@ -73,7 +74,7 @@ exercise_3 = Exercise(
         "Give the risk under `base` first.": _risks[::-1],
         "The quotas come from `base` in both worlds.": [
             _risks[0],
-            (_other.under(catch=_other.catch.median().to_dict()).f[2007] > 0.26).mean(),
+            (_other.under(catch=_other.catch.median().to_dict()).f[2008] > 0.26).mean(),
         ],
     },
     tolerance=0.03,
