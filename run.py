@@ -17,6 +17,7 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
 STAMP = VENV / "installed.txt"
+PLACE = VENV / "place.txt"  # where the project was when .venv last worked
 WHEELS = ROOT / "wheelhouse"
 OLDEST, NEWEST = (3, 11), (3, 15)
 NOTEBOOK_FOLDERS = [name for name in ("book", "solutions", "exercises") if (ROOT / name).is_dir()]
@@ -24,6 +25,22 @@ NBVAL = ("--nbval-lax", "--nbval-current-env", "-n", "2", "--dist", "loadscope")
 PINNED = ("--quiet", "--only-binary", ":all:", "-c", "constraints.txt")
 UNFINISHED = "unfinished"
 INTERRUPTED = "The installation was interrupted. Run the same command again to finish it."
+# Run in .venv, this writes each package's commands again, with the tool that pip writes them with.
+REWRITE_COMMANDS = """
+import sysconfig
+from importlib.metadata import distributions
+from pip._vendor.distlib.scripts import ScriptMaker
+
+maker = ScriptMaker(None, sysconfig.get_path("scripts"))
+maker.clobber = True
+maker.variants = {""}
+for package in distributions(path=[sysconfig.get_path("purelib")]):
+    for entry in package.entry_points:
+        if entry.group in ("console_scripts", "gui_scripts"):
+            maker.make(f"{entry.name} = {entry.value}", {"gui": entry.group == "gui_scripts"})
+    if package.name == "pip":  # which also goes by the Python's version
+        maker.make(f"pip{sysconfig.get_python_version()} = pip._internal.cli.main:main")
+"""
 
 
 def environment(**more: str) -> dict:
@@ -108,27 +125,58 @@ def make_venv() -> None:
         sys.exit(f"Cannot make {VENV}: {error.strerror}. Move the project to a folder of your own.")
 
 
-def set_up() -> None:
-    """Install the pinned packages, unless these very pins are installed here already."""
-    require_supported_python()
+def fingerprint(root: bytes) -> str:
+    """What the stamp says when today's pins have been installed for a project at `root`."""
     pins = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
-    wanted = hashlib.sha256(pins + os.fsencode(ROOT)).hexdigest()
-    found = STAMP.read_text(encoding="utf-8") if STAMP.exists() else ""
-    if found == wanted and PYTHON.exists():
-        return
+    return hashlib.sha256(pins + root).hexdigest()
+
+
+def install(unfinished: bool) -> None:
     options = ["--no-index", "--find-links", str(WHEELS)] if WHEELS.is_dir() else []
-    if found == UNFINISHED:
+    if unfinished:
         print("The last installation did not finish, so every package will be installed again.")
         options.append("--force-reinstall")  # pip would take a half-written package for whole
     print("Installing into .venv. This takes a few minutes, once.", flush=True)
+    if not PYTHON.exists() or call("pip", "--version"):
+        make_venv()
+    STAMP.write_text(UNFINISHED, encoding="utf-8")
+    pip("install", *PINNED, *options, "-e", ".[dev]")
+
+
+def follow_move() -> None:
+    """Write the project's path wherever .venv holds an old one. This needs no network."""
+    print(f"Pointing .venv at the project's folder, {ROOT}.", flush=True)
+    remedy = f"Delete {VENV}, and run the same command again."
+    builder = venv.EnvBuilder(symlinks=os.name != "nt")
     try:
-        if not PYTHON.exists() or call("pip", "--version"):
-            make_venv()
-        STAMP.write_text(UNFINISHED, encoding="utf-8")
-        pip("install", *PINNED, *options, "-e", ".[dev]")
+        context = builder.ensure_directories(str(VENV.resolve()))
+        builder.setup_scripts(context)  # such as `activate`
+        for pattern in ("lib/python*/site-packages", "Lib/site-packages"):
+            for pointer in VENV.glob(f"{pattern}/*yearclass.pth"):
+                pointer.write_text(str(ROOT / "lib"), encoding="utf-8")
+    except OSError as error:
+        sys.exit(f"Cannot write {error.filename}: {error.strerror}. {remedy}")
+    if start(PYTHON, "-c", REWRITE_COMMANDS):
+        sys.exit(f"The commands in {BIN} could not be written again. {remedy}")
+
+
+def set_up() -> None:
+    """Install the pinned packages unless they are installed, and mend .venv if it has moved."""
+    require_supported_python()
+    here = os.fsencode(ROOT)
+    found = STAMP.read_text(encoding="utf-8") if STAMP.exists() else ""
+    if found == fingerprint(here) and PYTHON.exists():
+        return
+    before = PLACE.read_bytes() if PLACE.exists() else b""
+    try:
+        if found != fingerprint(before) or not PYTHON.exists():
+            install(unfinished=found == UNFINISHED)
+        if found and before != here:
+            follow_move()
     except KeyboardInterrupt:
         sys.exit(f"\n{INTERRUPTED}")
-    STAMP.write_text(wanted, encoding="utf-8")
+    PLACE.write_bytes(here)
+    STAMP.write_text(fingerprint(here), encoding="utf-8")
 
 
 def build(no_solutions: bool = False) -> int:

@@ -3,10 +3,14 @@
 import json
 import os
 import runpy
+import shutil
 import socket
 import subprocess
 import sys
-from importlib.util import module_from_spec, spec_from_file_location
+import sysconfig
+import venv
+from importlib.util import find_spec, module_from_spec, spec_from_file_location
+from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
@@ -20,14 +24,20 @@ from pages import describe, page_cells
 from yearclass.models import needs_jax
 
 
+def load_run(folder):
+    spec = spec_from_file_location("run", folder / "run.py")
+    spec.loader.exec_module(module := module_from_spec(spec))
+    return module
+
+
 @pytest.fixture
 def run(tmp_path):
     """run.py, at the top of a project that holds only what setting up reads."""
+    folder = tmp_path / "project"
+    folder.mkdir()
     for name in "run.py", "pyproject.toml", "constraints.txt":
-        (tmp_path / name).write_bytes((ROOT / name).read_bytes())
-    spec = spec_from_file_location("run", tmp_path / "run.py")
-    spec.loader.exec_module(module := module_from_spec(spec))
-    return module
+        (folder / name).write_bytes((ROOT / name).read_bytes())
+    return load_run(folder)
 
 
 @pytest.fixture
@@ -42,7 +52,7 @@ def pip(run, monkeypatch):
     pip.commands = []
     run.BIN.mkdir(parents=True)
     run.PYTHON.touch()
-    monkeypatch.setattr(run, "call", lambda *arguments: 0)
+    monkeypatch.setattr(run, "start", lambda *arguments: 0)
     monkeypatch.setattr(subprocess, "run", pip)
     return pip
 
@@ -91,6 +101,58 @@ def test_a_failure_of_pip_comes_with_advice(run, pip, capsys, said, wheelhouse, 
     with pytest.raises(SystemExit, match=advice):
         run.set_up()
     assert said in capsys.readouterr().err and ("--no-index" in pip.commands[0]) == wheelhouse
+
+
+def install_a_command(run):
+    """Stands in for pip, in a real .venv: the library, and a command that says where it runs."""
+    venv.create(run.VENV, symlinks=os.name != "nt")
+    site = Path(sysconfig.get_path("purelib", "venv", {"base": run.VENV}))
+    (site / "_yearclass.pth").write_text(str(run.ROOT / "lib"))
+    (site / "pip").symlink_to(Path(find_spec("pip").origin).parent)
+    info = site / "where-1.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text("Name: where\nVersion: 1\n")
+    (info / "entry_points.txt").write_text("[console_scripts]\nwhere = where:main\n")
+    (run.ROOT / "lib").mkdir()
+    code = "import sys\ndef main(): print(sys.prefix, __file__, sep='\\n')"
+    (run.ROOT / "lib" / "where.py").write_text(code)
+    (run.BIN / "where").write_text(f"#!{run.PYTHON}\nimport where\nwhere.main()")
+    (run.BIN / "where").chmod(0o755)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the stand-in for pip writes a POSIX command")
+@pytest.mark.parametrize(
+    ("move", "change"),
+    [(shutil.move, "nothing"), (shutil.copytree, "pins")],
+)
+def test_a_moved_or_copied_project_runs_its_own_code(run, monkeypatch, capsys, move, change):
+    monkeypatch.setattr(run, "install", lambda unfinished: install_a_command(run))
+    run.set_up()
+    there = run.ROOT.with_name("Zoë's fish course")
+    move(run.ROOT, there, **({"symlinks": True} if move is shutil.copytree else {}))
+    if change == "pins":
+        (there / "constraints.txt").write_text("numpy==3")
+    moved = load_run(there)
+    installs = []
+    monkeypatch.setattr(moved, "install", lambda unfinished: installs.append(unfinished))
+    moved.set_up()
+    moved.set_up()
+    assert capsys.readouterr().out.count("Pointing .venv") == 1
+    assert installs == ([False] if change == "pins" else [])
+    said = subprocess.check_output([moved.BIN / "where"], encoding="utf-8")
+    assert said.splitlines() == [str(moved.VENV), str(there / "lib" / "where.py")]
+    assert str(run.VENV) not in (moved.BIN / "activate").read_text(encoding="utf-8")
+
+
+def test_a_move_that_cannot_be_followed_gives_the_remedy_and_is_not_forgotten(
+    run, pip, monkeypatch
+):
+    run.PLACE.write_bytes(b"elsewhere")
+    run.STAMP.write_text(run.fingerprint(b"elsewhere"))
+    monkeypatch.setattr(run, "start", lambda *arguments: 1)
+    for _ in range(2):
+        with pytest.raises(SystemExit, match="could not be written again. Delete"):
+            run.set_up()
 
 
 def test_a_missing_network_is_named(run, monkeypatch):

@@ -1,79 +1,102 @@
-"""Finds the instructor's keys, and which participant has handed in which notebook."""
+"""Decides which chapters each notebook answers, and the row of the table that each one goes in."""
 
-import json
-import re
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
 
-IMPORT = r"answer_keys\.(\w+)"
+from .names import participants
+from .notebook import imported_keys
+from .sheets import Sheet
+from .walk import Notebook, Place, walk
 
 
 @dataclass
-class Sheet:
-    """One notebook of exercises. `labels` and `answers` are keyed by names such as exercise_1."""
+class Entry:
+    """A notebook to mark. `rows` gives the row of each of its sheets, by the sheet's name."""
 
-    name: str
-    key: Path
-    labels: dict[str, str]
-    answers: dict[str, str]  # what the notebook, as it was handed out, gives to each check
+    notebook: Notebook
+    sheets: list[Sheet]
+    rows: dict[str, str] = field(default_factory=dict)
 
-
-def code_cells(notebook: Path) -> list[str]:
-    """The source of each code cell. Stored outputs are never read."""
-    try:
-        cells = json.loads(notebook.read_bytes())["cells"]
-        return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    except (OSError, ValueError, LookupError, TypeError) as error:
-        raise ValueError(f"it cannot be read as a notebook ({error})") from error
+    @property
+    def path(self) -> str:
+        return "/".join(self.notebook.place)
 
 
-def read_sheets(exercises: Path) -> dict[str, Sheet]:
-    """The notebooks in the instructor's folder of exercises, by the name of their key."""
-    sheets = {}
-    for notebook in sorted(exercises.glob("*.ipynb")):
-        code = "\n".join(code_cells(notebook))
-        for module in re.findall(IMPORT, code)[:1]:
-            key = exercises / "answer_keys" / f"{module}.py"
-            pattern = r'(?m)^(exercise_\d+) = \w*Exercise\(\s*(?:label=)?"([^"]+)"'
-            answers = dict(re.findall(r"(?m)^(exercise_\d+)\.check\((.+)\)", code))
-            if labels := dict(re.findall(pattern, key.read_text(encoding="utf-8"))):
-                sheets[module] = Sheet(notebook.stem, key, labels, answers)
-    if not sheets:
-        raise ValueError(f"{exercises} has no exercises with keys. Name yours with --exercises.")
-    return sheets
+@dataclass
+class HandedIn:
+    """What is to be marked, why each other file is not, and notes on what was assumed."""
+
+    entries: list[Entry]
+    left_out: dict[Place, str]
+    notes: list[str]
 
 
-def _recognise(notebook: Path, sheets: dict[str, Sheet]) -> Sheet | None:
-    """By the key that it imports, or failing that by its file's name."""
-    try:
-        modules = re.findall(IMPORT, notebook.read_text(encoding="utf-8", errors="replace"))
-    except OSError:
-        modules = []
-    found = [sheets[module] for module in modules if module in sheets]
-    return next(iter(found + [s for s in sheets.values() if s.name in notebook.stem]), None)
+def handed_in(folder: Path, sheets: dict[str, Sheet]) -> HandedIn:
+    """Account for every file in a folder or a zip."""
+    notebooks, left_out = walk(folder)
+    entries = []
+    for notebook in sorted(notebooks, key=_precedence):
+        if found := _recognise(notebook, sheets):
+            entries.append(Entry(notebook, found))
+        else:
+            stranger = "it is none of the notebooks of exercises, by its imports or by its name"
+            left_out[notebook.place] = notebook.damage or stranger
 
-
-def handed_in(
-    folder: Path, sheets: dict[str, Sheet]
-) -> tuple[list[tuple[str, Path, Sheet]], list[Path]]:
-    """Each notebook with its participant and its sheet; and the notebooks that are not exercises.
-
-    A second notebook for the same sheet gets a row of its own, so that neither hides the other.
-    """
-    found, strangers, taken = [], [], set()
-    # By stem, so that a notebook comes before its "-Copy1".
-    for notebook in sorted(folder.rglob("*.ipynb"), key=lambda path: (path.parent, path.stem)):
-        parts = notebook.relative_to(folder).parts
-        hidden = any(part[0] == "." or part in ("__MACOSX", "_build") for part in parts)
-        if hidden or {"book", "solutions"} & set(parts[1:-1]):  # the rest of a workshop's folder
+    work = {entry.notebook.place: {sheet.name for sheet in entry.sheets} for entry in entries}
+    names, notes = participants(work, [sheet.name for sheet in sheets.values()])
+    collected = HandedIn([], left_out, notes)
+    by_participant: dict[str, list[Entry]] = {name: [] for name in names.values()}
+    for entry in entries:
+        name = names[entry.notebook.place]
+        earlier = by_participant[name]
+        if twin := _twin(entry, earlier):
+            left_out[entry.notebook.place] = f"it has the same code as {twin.path}, which is marked"
             continue
-        if not (sheet := _recognise(notebook, sheets)):
-            strangers.append(notebook)
+        _give_rows(entry, name, earlier, notes)
+        earlier.append(entry)
+        collected.entries.append(entry)
+    return collected
+
+
+def _precedence(notebook: Notebook) -> tuple[bool, Place, str]:
+    """A sound notebook comes before a damaged one, and by its stem before its "-Copy1"."""
+    *holders, name = notebook.place
+    stems = tuple(holder.removesuffix(".zip") for holder in holders)
+    return bool(notebook.damage), stems, PurePosixPath(name).stem
+
+
+def _recognise(notebook: Notebook, sheets: dict[str, Sheet]) -> list[Sheet]:
+    """By the keys that it imports, or failing that by its file's name."""
+    imported = [sheets[key] for key in imported_keys(notebook.cells) if key in sheets]
+    file = notebook.place[-1].casefold()
+    named = [sheet for sheet in sheets.values() if sheet.name.casefold() in file]
+    mentioned = [sheets[key] for key in notebook.mentions if key in sheets]
+    return imported or named or mentioned[:1]
+
+
+def _twin(entry: Entry, earlier: list[Entry]) -> Entry | None:
+    """An earlier notebook with the same code, as when a zip lies beside its unpacked files."""
+    if entry.notebook.damage:
+        return None
+    for other in earlier:
+        if other.notebook.cells == entry.notebook.cells and other.sheets == entry.sheets:
+            return other
+    return None
+
+
+def _give_rows(entry: Entry, name: str, earlier: list[Entry], notes: list[str]) -> None:
+    """A further attempt at a chapter gets a row of its own, so that neither hides the other."""
+    own_row = entry.path if entry.path.startswith(name) else f"{name}: {entry.path}"
+    for sheet in entry.sheets:
+        attempts = [other for other in earlier if sheet.name in other.rows]
+        if not attempts:
+            entry.rows[sheet.name] = name
             continue
-        unshared = "".join(re.split(rf"[-_ ]*{re.escape(sheet.name)}[-_ ]*", notebook.stem))
-        name = parts[0] if len(parts) > 1 else unshared or notebook.stem
-        if (name, sheet.name) in taken:
-            name = "/".join(parts)
-        taken.add((name, sheet.name))
-        found.append((name, notebook, sheet))
-    return found, strangers
+        row = own_row
+        if any(other.rows[sheet.name] == row for other in attempts):  # a zip may repeat a name
+            row = f"{own_row} ({len(attempts) + 1})"
+        entry.rows[sheet.name] = row
+        notes.append(
+            f"{name} handed in {sheet.name} more than once. The row {name} has "
+            f"{attempts[0].path}, and the row {row} has another attempt."
+        )

@@ -10,7 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from .collect import Sheet, code_cells
+from .sheets import Sheet
+from .walk import Notebook
 
 
 class Mark(NamedTuple):
@@ -20,27 +21,42 @@ class Mark(NamedTuple):
     said: str
 
 
-def mark_notebook(notebook: Path, sheet: Sheet, seconds: float) -> dict[str, Mark]:
+def mark_notebook(notebook: Notebook, sheets: list[Sheet], seconds: float) -> dict[str, Mark]:
     """A mark for each exercise, by its label. Those earned before a hang or a crash are kept."""
+    labels = [label for sheet in sheets for label in sheet.labels.values()]
+    if notebook.damage:
+        return dict.fromkeys(labels, Mark("error", f"{notebook.place[-1]}: {notebook.damage}"))
     try:
-        cells = code_cells(notebook)
-    except ValueError as error:
-        return dict.fromkeys(sheet.labels.values(), Mark("error", f"{notebook.name}: {error}"))
+        marks, rest = _mark_in_scratch(notebook.cells, sheets, seconds)
+    except OSError as error:  # a full disk, say, must not cost the other notebooks their marks
+        return dict.fromkeys(labels, Mark("not marked", f"It could not be run here: {error}"))
+    return {label: marks.get(label, rest) for label in labels}
+
+
+def _mark_in_scratch(
+    cells: list[str], sheets: list[Sheet], seconds: float
+) -> tuple[dict[str, Mark], Mark]:
+    """The marks that were recorded, and the mark for any other exercise."""
+    keys = [[str(sheet.key.resolve()), sheet.labels, sheet.answers] for sheet in sheets]
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         job, record, work = (Path(scratch, name) for name in ("job", "record", "work"))
-        job.write_text(json.dumps([str(sheet.key.resolve()), sheet.answers, cells]))
+        job.write_text(json.dumps([keys, cells]))
         record.touch()
         work.mkdir()
         rest = _run([sys.executable, "-m", f"{__package__}.worker", job, record], work, seconds)
         whole_lines = record.read_text().split("\n")[:-1]
-    marks = {name: Mark(*mark) for name, *mark in map(json.loads, whole_lines)}
-    return {label: marks.get(name, rest) for name, label in sheet.labels.items()}
+    marks = {label: Mark(*mark) for label, *mark in map(json.loads, whole_lines)}
+    return marks, rest
 
 
 def _run(command: list[str | Path], folder: Path, seconds: float) -> Mark:
     """Returns the mark for any exercise that the process did not reach."""
     null = subprocess.DEVNULL
-    env = os.environ | {"MPLBACKEND": "agg", "IPYTHONDIR": str(folder)}
+    env = os.environ | {
+        "MPLBACKEND": "agg",
+        "IPYTHONDIR": str(folder.parent),
+        "PYTHONIOENCODING": "utf-8",  # a kernel can print any letter, whatever the console can
+    }
     process = subprocess.Popen(
         command, cwd=folder, env=env, stdin=null, stdout=null, stderr=null, start_new_session=True
     )

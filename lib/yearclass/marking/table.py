@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import BinaryIO
+from io import BytesIO
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font
 from openpyxl.worksheet.worksheet import Worksheet
 
+from .collect import HandedIn
 from .session import Mark
 
 Marks = dict[str, dict[str, Mark]]  # by participant, and then by exercise
@@ -41,19 +42,45 @@ def _fill(sheet: Worksheet, rows: Sequence[Sequence[object]], widths: Sequence[i
     sheet.freeze_panes = "B2"
 
 
-def write_marks(marks: Marks, labels: list[str], file: BinaryIO) -> None:
-    """A sheet of participants by exercises, and one of the reason for each mark that was lost."""
+def marks_table(marks: Marks, labels: list[str]) -> list[list[object]]:
+    """The headings, and a row for each participant."""
     table: list[list[object]] = [["participant", f"right, of {len(labels)}", *labels]]
-    reasons = [["participant", "exercise", "outcome", "reason"]]
-    for name, row in marks.items():
+    for name in sorted(marks, key=str.casefold):
+        row = marks[name]
         outcomes = [row[label].outcome if label in row else "missing" for label in labels]
         table.append([name, score(row), *(1 if word == "right" else word for word in outcomes)])
-        reasons += [[name, label, *mark] for label, mark in row.items() if mark.said]
+    return table
+
+
+def _reasons_table(marks: Marks) -> list[list[str]]:
+    table = [["participant", "exercise", "outcome", "reason"]]
+    for name in sorted(marks, key=str.casefold):
+        table += [[name, label, *mark] for label, mark in marks[name].items() if mark.said]
+    return table
+
+
+def _files_table(work: HandedIn) -> list[list[str | None]]:
+    table: list[list[str | None]] = [["file", "participant", "notebook", "not marked, because"]]
+    for entry in work.entries:
+        table += [[entry.path, row, sheet, None] for sheet, row in entry.rows.items()]
+    for place, reason in sorted(work.left_out.items()):
+        table.append(["/".join(place), None, None, reason])
+    return table
+
+
+def workbook(marks: Marks, labels: list[str], work: HandedIn) -> bytes:
+    """The sheets of marks, of the reason for each that was lost, of files, and of any notes."""
+    table = marks_table(marks, labels)
     right = [sum(row[column] == 1 for row in table[1:]) for column in range(2, len(labels) + 2)]
     slips = [commonest_slips(marks, label) or None for label in labels]
     table += [[], ["number right", None, *right], ["commonest slips", None, *slips]]
     book = Workbook()
     book.worksheets[0].title = "marks"
     _fill(book["marks"], table, [28, 12, *(30 if slip else 11 for slip in slips)])
-    _fill(book.create_sheet("reasons"), reasons, [28, 10, 12, 100])
-    book.save(file)
+    _fill(book.create_sheet("reasons"), _reasons_table(marks), [28, 10, 12, 100])
+    _fill(book.create_sheet("files"), _files_table(work), [60, 28, 24, 70])
+    if work.notes:
+        _fill(book.create_sheet("notes"), [[note] for note in ["note", *work.notes]], [140])
+    content = BytesIO()
+    book.save(content)
+    return content.getvalue()
