@@ -7,6 +7,7 @@ import pandas as pd
 
 import yearclass as yc
 
+MODELS = ["adapt", "alt_vpa", "xsa", "aspm", "state_space"]  # each faces every shared test
 SELECTIVITY = np.array([0.1, 0.4, 0.8, 1, 1, 1, 1])
 WEIGHTS = 0.3 * np.arange(1, 8) ** 1.4
 WAVE = 0.35 + 0.25 * np.sin(np.arange(24) / 3.5)

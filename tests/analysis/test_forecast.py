@@ -5,11 +5,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from worlds import SELECTIVITY, WAVE, WEIGHTS, world
+from worlds import MODELS, SELECTIVITY, WAVE, WEIGHTS, world
 
 import yearclass as yc
 
-MODELS = ["adapt", "alt_vpa", "xsa", "aspm", "state_space"]
 MATURITY = np.array([0, 0.3, 0.8, 1, 1, 1, 1])
 LAST = 2018
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import least_squares
+from worlds import SELECTIVITY, WAVE, world
 
 import yearclass as yc
 
@@ -122,9 +123,7 @@ def test_zero_catches_of_old_fish_give_an_answer_or_name_the_cell(reference):
     with pytest.raises(yc.DataError, match="year 1990, age 6"):
         reference.refit(zeroed(cod, 1990, 6))
     with pytest.raises(yc.DataError, match="year 1990"):
-        reference.refit(zeroed(cod, 1990, cod.ages))
-    with pytest.raises(yc.DataError, match="nefsc_spring, year 1990, age 7"):
-        reference.refit(zeroed(cod, 1990, 7), indices={"nefsc_spring": range(2, 8)})
+        yc.vpa(zeroed(cod, 1990, cod.ages), 0.4)
     with pytest.raises(yc.DataError, match="year 2004, age 3"):
         yc.vpa(zeroed(cod, 2004, 3), 0.4)
 
@@ -243,3 +242,26 @@ def test_f_weighted_by_biomass_is_catch_over_mean_biomass_under_baranov(referenc
     fit, cod = reference.refit(equation="baranov"), reference.stock
     landed = (cod.catch_numbers * cod.catch_weights).loc[:, 2:6].sum(axis=1)
     np.testing.assert_allclose(fit.biomass_weighted_f((2, 6)), landed / fit.biomass("mean", (2, 6)))
+
+
+@pytest.mark.parametrize("model", ["adapt", "alt_vpa"])
+@pytest.mark.parametrize("closed", [[0], [0, 1], [9], [9, 10, 11], [23], [22, 23]])
+def test_with_exact_data_closed_years_are_recovered_exactly(model, closed):
+    F = WAVE.copy()
+    F[closed] = 0
+    truth = world(F, recruit_sd=0.4)
+    fit = getattr(yc, model)(truth.stock)
+    assert fit.converged and (fit.fishing_mortality.iloc[closed] == 0).all(axis=None)
+    np.testing.assert_allclose(fit.numbers.iloc[:, 1:], truth.numbers.iloc[:, 1:], rtol=1e-4)
+    assert yc.bootstrap(fit, 5, seed=1).failed == 0
+    selectivity = yc.forecast(fit, fbar_ages=(4, 6)).inputs.selectivity
+    np.testing.assert_allclose(selectivity, SELECTIVITY, rtol=1e-4)
+
+
+@pytest.mark.parametrize("model", ["adapt", "xsa"])
+def test_a_plus_group_with_no_catch_holds_last_years_survivors(model):
+    stock = zeroed(world(recruit_sd=0.4, survey_sd=0.1).stock, 2010, 7)
+    fit = getattr(yc, model)(stock)
+    left = fit.numbers.loc[2009, 6:] * np.exp(-0.2 - fit.fishing_mortality.loc[2009, 6:])
+    assert fit.numbers.loc[2010, 7] == pytest.approx(left.sum())
+    assert "The plus group had no catch in 2010" in repr(fit)

@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from worlds import WEIGHTS, world
+from worlds import MODELS, WEIGHTS, world
 
 import yearclass as yc
 
-MODELS = ["adapt", "alt_vpa", "xsa", "aspm", "state_space"]
 PACKAGE = Path(yc.__file__).parent
 TRUTH = world(spawning=0.25, recruit_sd=0.5, survey_sd=0.2, catch_sd=0.1)
 
@@ -133,3 +132,10 @@ def test_code_outside_the_models_knows_only_the_contract():
 def test_its_fitted_catch_is_near_the_real_one(fit):
     assert fit.fitted_catch.index.equals(fit.stock.years)
     assert (fit.fitted_catch / TRUTH.catch).between(0.8, 1.25).all()
+
+
+def test_every_model_of_the_report_faces_these_tests():
+    from yearclass.report.review import MODELS as reported
+
+    folders = {path.parent.name for path in PACKAGE.glob("models/*/fit.py")} - {"vpa"}
+    assert set(reported) == set(MODELS) >= folders

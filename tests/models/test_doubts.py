@@ -120,3 +120,15 @@ def test_fits_far_from_other_programs_are_doubted(outside, name, plus_group, mod
     stock = yc.read_stock(outside / "assessments" / "inputs" / name)
     fit = model(stock.with_plus_group(plus_group) if plus_group else stock)
     assert fit.converged and any(isinstance(doubt, Grave) for doubt in said(fit, cause))
+
+
+def test_a_fit_that_misses_the_catch_says_so():
+    stock = world(recruit_sd=0.4, survey_sd=0.2, catch_sd=0.5).stock
+    assert "misses the catch" not in " ".join(yc.adapt(stock).doubts)
+    catch = stock.catch_numbers.copy()
+    catch.loc[2018] /= 5
+    fit = yc.state_space(stock.replace(catch_numbers=catch))
+    rows = fit.residuals.query("index == 'fishery' and year == 2018")
+    weights = stock.catch_weights.loc[2018].to_numpy()
+    ratio = (rows.predicted @ weights) / (rows.observed @ weights)
+    assert f"in 2018 it takes {ratio:.2g} times what was reported" in " ".join(fit.doubts)

@@ -237,7 +237,8 @@ def _snapshot(
         mean_years = min(BIOLOGY_YEARS, len(years))
     check_whole("mean_years", mean_years, 1)
     if selectivity_years is None:
-        selectivity_years = (years[-min(SELECTIVITY_YEARS, mean_years) :][0], years[-1])
+        count = min(SELECTIVITY_YEARS, mean_years)
+        selectivity_years = fit.snapshot(mean_years=count).basis.selectivity_years
     return fit.snapshot(selectivity_years, mean_years=mean_years, fbar_ages=fbar_ages)
 
 

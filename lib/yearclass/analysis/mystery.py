@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..stock import Index, Stock
-from ..stock.checks import check_choice, check_number
+from ..stock.checks import check_choice, check_number, check_whole
 from ..stock.printing import Printed
 from ..theory.cohort import Values
 from ..theory.fishing import alive, at_age
@@ -167,7 +167,6 @@ def mystery(seed: int, trouble: str | None = None) -> Mystery:
     >>> case.stock.catch_numbers.shape, case.reveal(quota=1000).trouble
     ((30, 8), 'dome')
     """
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise ValueError(f"seed: expected a whole number from 0 up, not {seed!r}.")
+    check_whole("seed", seed)
     check_choice("trouble", trouble, (None, *TROUBLES))
     return Mystery(seed, trouble)

@@ -11,7 +11,7 @@ import pandas as pd
 from ..models.fit import Fit
 from ..models.runs import Runs, attempt_each
 from ..stock import DataError
-from ..stock.checks import check_choice
+from ..stock.checks import check_whole
 from ..stock.printing import Printed
 
 Model = TypeVar("Model", bound=Fit)
@@ -84,7 +84,10 @@ def retrospective(fit: Fit, peels: int = 5) -> Retrospective:
     >>> yc.retrospective(yc.published.fit("cod2005/vpa/reference"), peels=2).ssb.shape
     (23, 3)
     """
-    check_choice("peels", peels, range(1, len(fit.stock.years) - 1))
+    check_whole("peels", peels, 1)
+    most = len(fit.stock.years) - 2
+    if peels > most:
+        raise ValueError(f"peels: this stock has years for {most} at most, not {peels}.")
     years = [int(fit.stock.years[-1]) - i for i in range(1, peels + 1)]
     runs = attempt_each("ending in", years, lambda year: fit.refit(fit.stock.until(year)))
     return Retrospective((fit, *runs.values()), runs.failures)

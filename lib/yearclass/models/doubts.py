@@ -5,13 +5,14 @@ docs/report.md counts how often they are crossed.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ..stock import Stock
-from ..stock.catch import tonnes_caught
+from ..stock.catch import sum_of_products, tonnes_caught
 from ..theory.fishing import to_proportion
 from ..theory.msy import msy
 
@@ -25,6 +26,8 @@ OTHER_STOCK = 1.5  # the factor by which a rival's biomass must differ to matter
 WIDE = 1.5
 VAGUE = 15  # the top of a 95% interval over its bottom
 RECENT_YEARS = 3
+MISSED_LAST_CATCH = 1.5  # the factor by which a fit may miss the last year's catch
+MISSED_ANY_CATCH = 2
 MOST_MSY = 5  # times the largest catch
 FRANCIS = "In an ASPM, try weighing the age data by Francis's method (francis)."
 
@@ -46,7 +49,7 @@ def better_rival(fit: "Fit", rivals: Iterable[tuple[str, Mapping[str, float]]]) 
         # Few data can improve by a fifth through luck: ask for a likelihood ratio of e^5 too.
         if not (rival.converged and share < min(BETTER_FIT, np.exp(-10 / (weight > 0).sum()))):
             continue
-        ratio = rival.ssb / fit.ssb
+        ratio = (rival.ssb / fit.ssb)[fit.ssb > 0]
         typical = max(ratio.quantile([0.25, 0.75]), key=lambda x: abs(np.log(x)))
         if np.abs(np.log([typical, ratio.iloc[-1]])).max() > np.log(OTHER_STOCK):
             call = ", ".join(f"{name}={value:.2g}" for name, value in change.items())
@@ -114,6 +117,28 @@ def missed_lately(fit: "Fit") -> Iterator[str]:
             f"The fit misses the last {RECENT_YEARS} years of an index: observed over fitted is "
             f"{_listed(gaps)}. Other data outweigh it, or catchability has changed. Look for "
             f"a retrospective pattern, and leave out each index in turn. {FRANCIS}"
+        )
+
+
+def missed_catch(fit: "Fit") -> Iterator[str]:
+    """A fit that takes far more or fewer fish than were reported."""
+    if fit.stock.catch_weights.isna().all(axis=None):  # then compare numbers
+        fit = replace(fit, stock=fit.stock.replace(catch_weights=1.0, total_catch=None))
+    # A model may follow the reported tonnes or the catch at age. Take whichever is nearer.
+    to_total = fit.fitted_catch / tonnes_caught(fit.stock)
+    to_ages = fit.fitted_catch / sum_of_products(fit.stock)
+    ratio = to_total.mask(np.log(to_ages).abs() < np.log(to_total).abs(), to_ages)
+    ratio = ratio.drop([*getattr(fit.settings, "catch_factor_years", ())])  # missed on purpose
+    factor = np.exp(np.log(ratio[np.isfinite(ratio) & (ratio > 0)]).abs())
+
+    limit = np.where(factor.index == fit.stock.years[-1], MISSED_LAST_CATCH, MISSED_ANY_CATCH)
+    missed = ratio[factor.index[factor > limit]]
+    if len(missed):
+        others = f" It misses {len(missed) - 1} earlier years too." if len(missed) > 1 else ""
+        yield (
+            f"The fit misses the catch: in {missed.index[-1]} it takes {missed.iloc[-1]:.2g} times "
+            f"what was reported.{others} Check that catch. If it is right, the model takes the "
+            "catch at age for noisier than it is."
         )
 
 

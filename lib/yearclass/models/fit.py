@@ -68,6 +68,7 @@ class Fit(ABC):
     converged: bool
     message: str
     _no_settings: bool = field(default=False, kw_only=True)
+    _left_open: frozenset[str] = field(default=frozenset(), kw_only=True)  # see refitting.py
     _weights_are_relative: ClassVar[bool] = False
 
     @property
@@ -77,7 +78,11 @@ class Fit(ABC):
 
     @abstractmethod
     def refit(self, stock: Stock | None = None, **changes: Any) -> Self:
-        """The same model on other data, or with some settings changed."""
+        """The same model on other data, or with some settings changed.
+
+        Settings that you chose are kept, less what names data that the new stock lacks. Those
+        that the library chose are kept too, or chosen again if the new data no longer suit them.
+        """
 
     @abstractmethod
     def snapshot(
@@ -122,7 +127,8 @@ class Fit(ABC):
         """One row per observation, with index, age, year, observed, predicted, weight and residual.
 
         The residual is ln(observed / predicted), and its square counts by `weight` in the fit.
-        The age of a total is ``"total"``, and the index of the catch is ``"fishery"``.
+        The age of a total is ``"total"``, and the index of the catch is ``"fishery"`` or, if an
+        index has that name, ``"fishery (catch)"``.
         """
         return pd.DataFrame(columns=RESIDUAL_COLUMNS)
 
@@ -194,7 +200,8 @@ class Fit(ABC):
     def _signs(self) -> Iterable[Iterable[str]]:
         yield from (signs.better_rival(self, self._rivals()), signs.extreme_f(self))
         yield signs.wide_residuals(self, self._weights_are_relative)
-        yield from (signs.missed_lately(self), signs.vague_size(self), signs.own_msy(self))
+        yield from (signs.missed_lately(self), signs.missed_catch(self))
+        yield from (signs.vague_size(self), signs.own_msy(self))
 
     def _check_refit(self, stock: object, changes: Mapping[str, object]) -> None:
         """Refuse arguments of `refit` that would otherwise fail far from their cause."""

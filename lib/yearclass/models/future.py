@@ -64,6 +64,13 @@ def _last_years(stock: Stock, count: int) -> Span:
     return int(years[0]), int(years[-1])
 
 
+def _last_fished_years(stock: Stock, count: int) -> Span:
+    """The span of the last years in which the fishery was open. A closed one has no selectivity."""
+    closed = (stock.catch_numbers.to_numpy() == 0).all(axis=1)
+    years = stock.years if closed.all() else stock.years[~closed]
+    return int(years[-count:][0]), int(years[-1])
+
+
 class Future:
     """The assumptions that one fit, or all the replicates or draws of one, will share.
 
@@ -92,7 +99,7 @@ class Future:
         self.biology_years = _last_years(stock, recipe.biology)
         self.catch_weight_years = _last_years(stock, recipe.catch_weights)
         if selectivity_years is None:
-            selectivity_years = _last_years(stock, recipe.selectivity)
+            selectivity_years = _last_fished_years(stock, recipe.selectivity)
         self.selectivity_years = check_span("selectivity_years", selectivity_years, stock.years)
 
         model_ages = np.arange(stock.ages[0], (oldest_age or stock.ages[-1]) + 1)

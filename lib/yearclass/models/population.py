@@ -59,6 +59,26 @@ def biomass_weighted_f(stock: Stock, p: Population, ages: slice = slice(None)) -
     return np.average(p.F[..., ages], axis=-1, weights=weights)
 
 
+def fill_uncaught_plus_group(p: Population, uncaught: np.ndarray) -> None:
+    """Size the plus group in the years, marked in `uncaught`, in which none of it was caught.
+
+    A catch of 0 says nothing of how many there were, so the plus group holds the survivors of the
+    year before. Before its first catch, it holds those that the next year's plus group needs.
+    Here arrays are [year, age] or [year, age, trial].
+    """
+    N, F, M = p
+    F[uncaught, -1] = 0
+    first_caught = int(np.argmin(uncaught))  # 0 if it never was
+    for y in reversed(range(first_caught)):
+        newcomers = cohort.survivors(N[y, -2], F[y, -2] + M[y, -2])
+        N[y, -1] = np.maximum(N[y + 1, -1] - newcomers, 0) * np.exp(M[y, -1])
+    if uncaught.all():
+        N[0, -1] = 0
+    for y in range(first_caught + 1, len(uncaught)):
+        if uncaught[y]:
+            N[y, -1] = cohort.survivors(N[y - 1, -2:], F[y - 1, -2:] + M[y - 1, -2:]).sum(axis=0)
+
+
 def estimates(
     stock: Stock, stacked: Population, fishing: FishingName | tuple[FishingName, ...], unseen: int
 ) -> list[Estimates]:

@@ -116,8 +116,8 @@ def on_the_catch(advice: Mapping[str, Advice], stock: Stock) -> Iterator[str]:
     yield (
         f"Fishing at {target} would take {spread(catches)} t in {last + 2}. {before}. This "
         f"assumes {spread(each['catch'] for each in between)} t in {last + 1}, at an Fbar of "
-        f"{spread((each['fbar'] for each in between), '.2f')}, and the mean weights and "
-        f"selectivity of {span(basis.selectivity_years)}."
+        f"{spread((each['fbar'] for each in between), '.2f')}, and the mean weights of "
+        f"{span(basis.catch_weight_years)}."
     )
     lately = caught.iloc[-RECENT:]
     if max(catches) > 1.01 * lately.max():

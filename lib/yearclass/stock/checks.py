@@ -19,7 +19,9 @@ class DataError(ValueError):
 def check_choice(option: str, value: object, choices: Collection[Any]) -> None:
     """Refuse a value that is not one of `choices`, and suggest the nearest."""
     if value not in list(choices):
-        close = get_close_matches(str(value), [str(choice) for choice in choices], n=1)
+        # Only a word can be misspelt: 0 is no slip for 20.
+        words = [choice for choice in choices if isinstance(choice, str)]
+        close = get_close_matches(str(value), words, n=1)
         hint = f" Did you mean {close[0]!r}?" if close else ""
         listed = ", ".join(map(repr, choices))
         raise ValueError(f"{option}: {value!r} is not one of {listed}.{hint}")

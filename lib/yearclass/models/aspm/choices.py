@@ -146,18 +146,20 @@ def complete(stock: Stock, settings: AspmSettings) -> AspmSettings:
 
 
 def cut_to(stock: Stock, settings: AspmSettings) -> AspmSettings:
-    """Complete settings, less the indices, years and ages that other data do not reach."""
+    """The settings, less the indices, years and ages that other data do not reach."""
     last, sources = int(stock.years[-1]), {}
+    extent = _extent(stock, settings)
     for name, source in settings.sources.items():
-        if name != "fishery" and not (name in stock.indices and _usable(stock, settings, name)):
+        if name != "fishery" and not (name in stock.indices and _usable(stock, extent, name)):
             continue
         if form := source.selectivity:
             changes = tuple(year for year in form.changes if year <= last)
             source = source.replace(selectivity=replace(form, changes=changes))
-        if source.ages and (counts := counts_at_age(stock, settings, name)) is not None:
+        if source.ages and (counts := counts_at_age(stock, extent, name)) is not None:
             minus, plus = np.clip(source.ages, *counts.columns[[0, -1]]).tolist()
             source = source.replace(ages=(minus, plus) if minus < plus else None)
         sources[name] = source
-    first_residual = min(settings.first_residual or 0, last + 1)
+    if settings.first_residual is not None:
+        settings = settings.replace(first_residual=min(settings.first_residual, last + 1))
     fishery = sources.pop("fishery")
-    return settings.replace(fishery=fishery, indices=sources, first_residual=first_residual)
+    return settings.replace(fishery=fishery, indices=None if settings.indices is None else sources)

@@ -10,6 +10,7 @@ import pandas as pd
 from ...stock import Stock
 from ...stock.checks import check_choice, check_number
 from ...theory.fishing import to_rate
+from .. import refitting
 from ..fit import Fit, log_interval
 from ..future import MeanYears
 from ..snapshot import Snapshot
@@ -166,13 +167,17 @@ class AspmFit(Fit):
                 "refit: the ASPM's setting is M, as in refit(M=0.4). For a table of rates, write "
                 "fit.refit(fit.stock.replace(natural_mortality=...), M='stock')."
             )
-        self._check_refit(stock, changes)
         start = self.parameters["estimate"].to_dict()
-        if stock is None:
-            fit = fitted(self.stock, self.settings.replace(**changes), start, fall_back=True)
-        else:
-            settings = _moved_to(stock, self.settings, changes)
-            fit = fitted(stock, settings, start, fall_back=True, parent=self)
+
+        def run(data: Stock, settings: AspmSettings) -> AspmFit:
+            if stock is None:
+                return fitted(data, settings, start, fall_back=True)
+            settings = _for_parameters_left(data, settings, changes)
+            return fitted(data, settings, start, fall_back=True, parent=self)
+
+        # A parameter that the user has since given bounds must go on being estimated.
+        parent: AspmFit = replace(self, _left_open=self._left_open - self.settings.bounds.keys())
+        fit = refitting.refit(parent, stock, changes, run, cut_to)
         return fit._warn_if_unconverged()  # type: ignore[return-value]
 
     @property
@@ -219,16 +224,19 @@ def check_aspm(function: str, fit: object, instead: str = "") -> None:
         raise TypeError(f"{function} takes an ASPM fit{instead}.")
 
 
-def _moved_to(stock: Stock, old: AspmSettings, changes: Mapping[str, object]) -> AspmSettings:
+def _for_parameters_left(
+    stock: Stock, settings: AspmSettings, changes: Mapping[str, object]
+) -> AspmSettings:
     """Settings for other data. Old values and bounds are kept for the parameters that remain."""
-    settings = cut_to(stock, old).replace(**changes)
-    inherited = [key for key in ("fixed", "bounds") if key not in changes and getattr(old, key)]
+    inherited = [k for k in ("fixed", "bounds") if k not in changes and getattr(settings, k)]
     if not inherited:
         return settings
     names = prepare(stock, complete(stock, settings.replace(fixed={}, bounds={}))).parameters.index
-    return settings.replace(
-        **{key: {k: v for k, v in getattr(old, key).items() if k in names} for key in inherited}
-    )
+    kept = {
+        option: {name: value for name, value in getattr(settings, option).items() if name in names}
+        for option in inherited
+    }
+    return settings.replace(**kept)
 
 
 def fitted(
@@ -298,4 +306,5 @@ def aspm(
             .to_dict()
         )
     fit = fitted(stock, settings, {} if start is None else dict(start))
-    return replace(fit, _no_settings=no_settings)._warn_if_unconverged()
+    left_open = refitting.left_open(settings)
+    return replace(fit, _no_settings=no_settings, _left_open=left_open)._warn_if_unconverged()

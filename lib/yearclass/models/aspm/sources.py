@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
-from numbers import Integral
 from typing import Any, Literal
 
+from ...stock import checks
 from ...stock.checks import check_choice, check_number
 
 SHAPES = ("flat", "free", "linear", "exponential", "fishery")
 
 
 def check_whole(option: str, value: object, low: int = 0) -> None:
-    if value is not None and not (isinstance(value, Integral) and int(value) >= low):
-        raise ValueError(f"{option}: expected a whole number of at least {low}, not {value!r}.")
+    """Refuse anything but a whole number from `low` up, or None, which leaves the choice open."""
+    if value is not None:
+        checks.check_whole(option, value, low)
 
 
 def check_kind(option: str, value: object, kind: type) -> None:

@@ -9,12 +9,13 @@ import pandas as pd
 
 from ...stock import Stock
 from ...stock.checks import check_choice, check_number
+from .. import refitting
 from ..population import Population
 from . import defaults
 from .fit import TunedFit, VpaFit, labelled
 from .recursion import EQUATIONS, AdaptRecursion
 from .settings import AdaptSettings
-from .tuning import Tuning, survivor_parameters
+from .tuning import Parameter, Tuning, survivor_parameters
 
 
 def _given(settings: AdaptSettings | None) -> AdaptSettings:
@@ -30,8 +31,10 @@ class UntunedFit(VpaFit):
     terminal_f: float | Mapping[int, float]
 
     def refit(self, stock: Stock | None = None, **changes: Any) -> "UntunedFit":
-        self._check_refit(stock, changes)
-        return vpa(stock or self.stock, self.terminal_f, replace(self.settings, **changes))
+        def run(data: Stock, settings: AdaptSettings) -> "UntunedFit":
+            return vpa(data, self.terminal_f, settings)
+
+        return refitting.refit(self, stock, changes, run, lambda _, settings: settings)
 
 
 def vpa(
@@ -46,6 +49,7 @@ def vpa(
     24300.0
     """
     ages = defaults.true_ages(stock)
+    left_open = refitting.left_open(_given(settings))
     settings = defaults.with_full_ages(stock, replace(_given(settings), estimated_ages=ages[1:]))
     by_age: Any = terminal_f
     if not isinstance(terminal_f, Mapping | pd.Series):
@@ -59,6 +63,7 @@ def vpa(
 
     recursion = AdaptRecursion(stock, settings)
     recursion.refuse_zero(-1, np.arange(1, recursion.oldest), "Tune the VPA instead")
+    recursion.refuse_zero(~recursion.fished, recursion.oldest, "Tune the VPA instead")
     survivors = defaults.survivors_at(stock, F, EQUATIONS[settings.equation].catch)
     with np.errstate(invalid="ignore"):  # 0 / 0 if the youngest age had no catch
         population = recursion(survivors[: recursion.oldest, None])
@@ -69,17 +74,23 @@ def vpa(
         converged=True,
         message="Untuned: the last years rest on the assumed F.",
         terminal_f=terminal_f,
+        _left_open=left_open,
         **labelled(stock, population),
     )
 
 
 class AdaptTuning(Tuning):
-    """The parameters are the survivors, and nothing else."""
+    """The parameters are the survivors, and the oldest true age's numbers in any closed year."""
 
     def __init__(self, stock: Stock, settings: AdaptSettings) -> None:
         self.recursion = AdaptRecursion(stock, settings)
         guess = defaults.first_guess(stock, settings.estimated_ages or ())
-        super().__init__(stock, settings, survivor_parameters(stock, settings, guess))
+        parameters = survivor_parameters(stock, settings, guess)
+        oldest = defaults.true_ages(stock)[-1]
+        for year, start in defaults.unfished_guess(stock).items():
+            name = f"numbers at age {oldest} in {year}, which had no catch"
+            parameters.append(Parameter(name, start, start / 1e6, start * 1e6))
+        super().__init__(stock, settings, parameters)
 
     def population(self, x: np.ndarray) -> Population:
         return self.recursion(np.exp(x))
@@ -98,4 +109,4 @@ def adapt(stock: Stock, settings: AdaptSettings | None = None) -> TunedFit:
     """
     chosen = defaults.with_full_ages(stock, _given(settings))
     chosen = defaults.filled_in(stock, chosen, with_plus_group=False)
-    return TunedFit.of(AdaptTuning(stock, chosen), adapt, no_settings=settings is None)
+    return TunedFit.of(AdaptTuning(stock, chosen), adapt, settings)

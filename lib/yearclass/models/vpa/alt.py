@@ -31,12 +31,13 @@ class AltTuning(Tuning):
         self.recursion = steps = Recursion(stock, settings)
         steps.check_borrowed(steps.borrowed)
         steps.refuse_zero(
-            slice(None), np.array([-2, -1]), "Try a younger stock.with_plus_group(age)"
+            steps.fished, np.array([-2, -1]), "Try a younger stock.with_plus_group(age)"
         )
         self.sigma_plus = settings.sigma_plus
 
         alpha = settings.start.get("alpha", 1.0) if settings.alpha == "estimate" else settings.alpha
         left = steps.C[:, -2:, 0] / np.expm1(defaults.FIRST_GUESS_F * np.array([1, alpha]))
+        left[~steps.fished] = left[steps.fished].mean(axis=0)
         guess = defaults.first_guess(stock, settings.estimated_ages or ())
         if settings.form == "exact":
             guess[int(stock.ages[-1])] = left[-1].sum()
@@ -80,7 +81,8 @@ class AltTuning(Tuning):
     def penalties(self, x: np.ndarray, p: Population) -> dict[str, np.ndarray]:
         s = self.settings
         log_alpha = x[self.yearly.stop] if s.alpha == "estimate" else np.log(s.alpha)
-        terms = {"P2": (np.log(p.F[:, -1] / p.F[:, -2]) - log_alpha) / (np.sqrt(2) * s.sigma_f)}
+        F = p.F[self.recursion.fished]  # a closed year has no ratio of F
+        terms = {"P2": (np.log(F[:, -1] / F[:, -2]) - log_alpha) / (np.sqrt(2) * s.sigma_f)}
         if s.form == "penalty":
             newcomers, stayers = np.split(np.exp(x[self.yearly]), 2)
             gap = np.log(p.N[1:-1, -1] / (newcomers + stayers)[:-1])
@@ -113,4 +115,4 @@ def alt_vpa(stock: Stock, settings: AltVpaSettings | None = None) -> TunedFit:
     if not stock.plus_group:
         raise DataError(f"{stock.name} has no plus group, so there is nothing for Alt-VPA to mend.")
     chosen = defaults.filled_in(stock, settings or AltVpaSettings(), with_plus_group=True)
-    return TunedFit.of(AltTuning(stock, chosen), alt_vpa, no_settings=settings is None)
+    return TunedFit.of(AltTuning(stock, chosen), alt_vpa, settings)

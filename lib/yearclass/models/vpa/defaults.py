@@ -59,12 +59,21 @@ def first_guess(stock: Stock, ages: Iterable[int]) -> dict[int, float]:
     return {age: float(guess[max(age - stock.ages[0] - 1, 0)]) for age in ages}
 
 
+def unfished_guess(stock: Stock) -> dict[int, float]:
+    """By closed year, numbers at the oldest true age to start a search from."""
+    catch = stock.catch_numbers
+    closed = ~catch.any(axis=1)
+    typical = catch.loc[~closed, true_ages(stock)[-1]].mean() / -np.expm1(-FIRST_GUESS_F)
+    return dict.fromkeys(stock.years[closed].tolist(), float(typical))
+
+
 def typical_selection(stock: Stock) -> dict[int, float]:
     """F at each true age relative to the oldest ones, in the settled part of a rough VPA."""
     ages = true_ages(stock)
     rough = with_full_ages(stock, AdaptSettings(estimated_ages=ages[1:]))
-    guess = np.array(list(first_guess(stock, ages[1:]).values()))[:, None]
-    F = AdaptRecursion(stock, rough)(guess).F[:, : len(ages), 0]
+    guess = np.array([*first_guess(stock, ages[1:]).values(), *unfished_guess(stock).values()])
+    F = AdaptRecursion(stock, rough)(guess[:, None]).F[:, : len(ages), 0]
+    F = F[F.any(axis=1)]  # a closed year has no selection
     F = F[-10 : -3 if len(F) > 5 else None].mean(axis=0)
     relative = np.clip(F / F[-3:].mean(), 1e-4, 1)
     relative[-3:] = 1
@@ -141,4 +150,6 @@ def cut_to(settings: S, old: Stock, new: Stock) -> S:
         shift = new.years[-1] - years[1] if years[0] > new.years[-1] else new.years[0] - years[0]
         years = (int(years[0] + shift), int(years[1] + shift))
     weights = {key: value for key, value in settings.weights.items() if key not in gone}
+    if settings.indices is None:
+        return replace(settings, weights=weights, recruit_years=years)
     return replace(settings, indices=indices, weights=weights, recruit_years=years)

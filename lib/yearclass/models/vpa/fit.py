@@ -1,7 +1,7 @@
 """What a VPA gives back."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Literal, Self
 
@@ -10,9 +10,11 @@ import pandas as pd
 
 from ...stock import DataError, Stock
 from ...stock.catch import sum_of_products
+from ...stock.printing import listed
 from ...theory import cohort
 from ...theory.fishing import FishingName
 from .. import population as summaries
+from .. import refitting
 from ..fit import Fit, log_interval
 from ..future import Future, MeanYears
 from ..population import Population, Replicates
@@ -137,6 +139,10 @@ class VpaFit(Fit):
         lines = [repr(self.stock).splitlines()[0], self.message]
         if self.numbers.iat[-2, 0] == 0:
             lines.append("The youngest cohort has no catch yet, so its size shows as 0.")
+        catch = self.stock.catch_numbers
+        if self.stock.plus_group and (catch.iloc[:, -1] == 0).any():
+            years = listed(map(str, catch.index[catch.iloc[:, -1] == 0]))
+            lines.append(f"The plus group had no catch in {years}, so survival gives its size.")
         said = [*self._own_doubts()]  # each model prints these beside its own results
         lines += [f"Doubt: {d}" for d in self.doubts[not self.converged :] if d not in said]
         return "\n".join(lines)
@@ -152,7 +158,8 @@ class TunedFit(VpaFit):
     _weights_are_relative = True
 
     @classmethod
-    def of(cls, tuning: Tuning, model: Callable[..., "TunedFit"], no_settings: bool) -> Self:
+    def of(cls, tuning: Tuning, model: Callable[..., "TunedFit"], given: Any) -> Self:
+        """Search for the best fit. `given` is the settings as the user gave them, or None."""
         best, trouble = tuning.search()
         resting = [
             p.name for p, on in zip(tuning.parameters, tuning.on_bound(best.x), strict=True) if on
@@ -168,7 +175,8 @@ class TunedFit(VpaFit):
             _tuning=tuning,
             _best=best,
             _model=model,
-            _no_settings=no_settings,
+            _no_settings=given is None,
+            _left_open=refitting.left_open(given or type(tuning.settings)()),
         )._warn_if_unconverged()
 
     @property
@@ -176,13 +184,12 @@ class TunedFit(VpaFit):
         return self._best.x
 
     def refit(self, stock: Stock | None = None, **changes: Any) -> "TunedFit":
-        """The same model on other data, or with some settings changed.
+        """The same model on other data, or with some settings changed. See `Fit.refit`."""
 
-        Settings that name data which the new stock lacks are dropped.
-        """
-        self._check_refit(stock, changes)
-        settings = self.settings if stock is None else cut_to(self.settings, self.stock, stock)
-        return self._model(stock or self.stock, replace(settings, **changes))
+        def cut(new: Stock, settings: Any) -> Any:
+            return cut_to(settings, self.stock, new)
+
+        return refitting.refit(self, stock, changes, self._model, cut)
 
     def resample(self, replicates: int, rng: np.random.Generator, by_series: bool) -> Replicates:
         full = getattr(self.settings, "full_ages", self.stock.ages[-4:-2])

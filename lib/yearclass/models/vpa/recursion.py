@@ -14,7 +14,7 @@ import pandas as pd
 from ...stock import DataError, Stock
 from ...stock.checks import refuse_cells
 from ...theory import cohort
-from ..population import Population
+from ..population import Population, fill_uncaught_plus_group
 from .settings import AdaptSettings, TuningSettings
 
 
@@ -39,6 +39,9 @@ class Recursion:
         self.stock = stock
         self.C = stock.require("catch_numbers")[..., None]
         self.M = stock.require("natural_mortality")[..., None]
+        self.fished = self.C.sum(axis=(1, 2)) > 0  # by year: False where the fishery was closed
+        if not self.fished.any():
+            raise DataError("catch_numbers: every value is 0, so nothing sets the stock's size.")
         self.equation = EQUATIONS[settings.equation]
         self.oldest = len(stock.ages) - 1 - stock.plus_group  # the column of the oldest true age
         self.geometric_recruits = settings.recruits == "geometric_mean"
@@ -68,10 +71,11 @@ class Recursion:
             )
         self.refuse_zero(-1, columns[columns > 0], "Estimate its survivors")
 
-    def refuse_zero(self, rows: int | slice, columns: int | np.ndarray, remedy: str) -> None:
+    def refuse_zero(self, rows: int | np.ndarray, columns: int | np.ndarray, remedy: str) -> None:
         """Where N is found from the catch and an assumed F, no catch would mean no fish."""
         bad = np.zeros(self.C.shape[:2], dtype=bool)
-        bad[rows, columns] = self.C[rows, columns, 0] == 0
+        bad[np.ix_(np.atleast_1d(rows), np.atleast_1d(columns))] = True
+        bad &= self.C[..., 0] == 0
         if bad.any():
             cause = f"a catch of 0 says nothing of the size of this cohort. {remedy}"
             refuse_cells("catch_numbers", self.stock.catch_numbers, bad, cause)
@@ -125,20 +129,29 @@ class AdaptRecursion(Recursion):
 
         by_partial = settings.last_oldest_f == "partial_recruitment"
         self.check_borrowed(np.append(self.borrowed, [self.oldest] * by_partial).astype(int))
-        self.refuse_zero(slice(None), self.oldest, "Try a younger stock.with_plus_group(age)")
-        for year in stock.years[~self.C[:, self.full, 0].any(axis=1)]:
+        self.refuse_zero(self.fished, self.oldest, "Try a younger stock.with_plus_group(age)")
+        for year in stock.years[self.fished & ~self.C[:, self.full, 0].any(axis=1)]:
             raise DataError(
                 f"catch_numbers, year {year}: no fish of the full_ages {settings.full_ages} "
                 "were caught, so the oldest age has no F to borrow."
             )
 
     def __call__(self, survivors: np.ndarray) -> Population:
-        """The whole population, from the survivors at the estimated ages."""
+        """The whole population, from the survivors at the estimated ages.
+
+        In a closed year no catch tells the numbers at the oldest true age. So those follow the
+        survivors, with one row for each such year.
+        """
+        survivors, unfished = np.split(survivors, [len(self.estimated)])
         N, F, M = p = self.last_year(survivors, self.M)
+        N[np.flatnonzero(~self.fished), self.oldest] = unfished
         C, o, last = self.C, self.oldest, len(self.C) - 1
         for y in range(last, -1, -1):
             if y < last:
                 self.step_back(p, y, slice(o), N[y + 1, 1 : o + 1])
+            if not self.fished[y]:
+                F[y, o] = 0
+                continue
             if y == last and self.settings.last_oldest_f == "partial_recruitment":
                 F[y, o] = self.partial[o] * F[y, self.fully_recruited].mean(axis=0)
             else:
@@ -160,7 +173,11 @@ class AdaptRecursion(Recursion):
         """The plus group comes last, because no other age depends on it."""
         (N, F, M), C = p, self.C
         F[:, -1] = self.alpha * F[:, -2]
-        N[:-1, -1] = C[:, -1] / self.old_equation.catch(1.0, F[:, -1], M[:, -1])
+        with np.errstate(invalid="ignore"):  # 0 / 0 in a closed year
+            N[:-1, -1] = C[:, -1] / self.old_equation.catch(1.0, F[:, -1], M[:, -1])
+        uncaught = C[:, -1].sum(axis=-1) == 0
+        if uncaught.any():
+            fill_uncaught_plus_group(p, uncaught)
         if self.settings.plus_group == "forward":
             for y in range(1, len(C)):
                 Z = F[y - 1, -2:] + M[y - 1, -2:]

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from ..population import Population
+from ..runs import progress
 from .tuning import Tuning
 
 VALUES_AT_ONCE = 1_500_000  # in any one array, so that memory is bounded whatever the stock
@@ -23,7 +23,7 @@ def refits(
     x, log_I = [best], [tuning.log_I]
     per_replicate = (len(best) + 1) * max(len(r), population.N.size)
     batch = max(VALUES_AT_ONCE // per_replicate, 1)
-    for done in tqdm(range(0, replicates, batch), "Bootstrap", delay=5, leave=False):
+    for done in progress(range(0, replicates, batch), "Bootstrap"):
         drawn = first + rng.integers(size, size=(min(batch, replicates - done), len(r)))
         made_up = tuning.log_I + ((r * scale)[drawn] / scale - r).T
         found = tuning.solve(best, made_up)

@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from ...stock.checks import check_choice, check_number
+from ...stock.checks import check_choice, check_number, check_whole
 
 EquationName = Literal["pope", "baranov"]
 Start = Mapping[int | str, float]  # by age, or by name
@@ -94,6 +94,8 @@ class TuningSettings:
                 check_number(option, getattr(self, option), 1)
                 if getattr(self, needs) == "none":
                     raise ValueError(f"{option} has no effect unless {needs} is set too.")
+        if self.reweight_passes is not None:
+            check_whole("reweight_passes", self.reweight_passes, 1)
         if self.recruit_years is not None and self.recruits == "unknown":
             raise ValueError("recruit_years has no effect unless recruits is set too.")
         if self.survivor_bounds is not None:

@@ -1,7 +1,7 @@
 """XSA, and what it gives back."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -11,12 +11,13 @@ import pandas as pd
 from ...stock import DataError, Stock
 from ...theory import cohort
 from ...theory.fishing import FishingName
+from .. import refitting
 from ..fit import log_interval
-from ..population import Population, Replicates, ssb
+from ..population import Population, Replicates, fill_uncaught_plus_group, ssb
 from ..runs import progress
 from ..vpa.fit import VpaFit, labelled
 from ..vpa.least_squares import NUDGE
-from .settings import XsaSettings, filled_in
+from .settings import XsaSettings, cut_to, filled_in
 from .voting import Ballot, Votes
 
 
@@ -33,6 +34,7 @@ def _population(ballot: Ballot, survivors: np.ndarray) -> Population:
         for year in ballot.stock.years.to_numpy()[(share == 0) & (C[:, -1] > 0)]:
             raise DataError(f"catch_numbers, year {year}: no younger age has an F for the oldest.")
         N[:-1, -1] = C[:, -1] / np.where(share > 0, share, 1)
+        fill_uncaught_plus_group(Population(N, F, M), C[:, -1] == 0)
         N[-1, -1] += cohort.survivors(N[-2, -1], F[-1, -1] + M[-1, -1])
     return Population(N, F, M)
 
@@ -68,11 +70,8 @@ class XsaFit(VpaFit):
         return (*super()._equations[:-1], "baranov" if self.stock.plus_group else "pope")
 
     def refit(self, stock: Stock | None = None, **changes: Any) -> "XsaFit":
-        """The same model on other data, or with some settings changed."""
-        self._check_refit(stock, changes)
-        stock = stock or self.stock
-        kept = {name: ages for name, ages in self.settings.indices.items() if name in stock.indices}
-        return xsa(stock, replace(self.settings, **{"indices": kept} | changes))
+        """The same model on other data, or with some settings changed. See `Fit.refit`."""
+        return refitting.refit(self, stock, changes, xsa, cut_to)
 
     @cached_property
     def residuals(self) -> pd.DataFrame:
@@ -93,6 +92,12 @@ class XsaFit(VpaFit):
         table = self.residuals.groupby(["index", "age"], sort=False).agg(n=("year", "size"))
         return table.assign(q=np.exp(self._votes.log_q), se=self._votes.se)
 
+    def _source_name(self, name: str) -> str:
+        """The name of one of XSA's own rows in `survivors`, made to differ from any index's."""
+        while name in self.settings.indices:
+            name += " (XSA)"
+        return name
+
     @property
     def survivors(self) -> pd.DataFrame:
         """What each index, shrinkage, and all combined say of the last year's survivors.
@@ -101,7 +106,8 @@ class XsaFit(VpaFit):
         thousands, the count n of votes, their share of the weight, and two standard errors of the
         log: internal, from the series' own errors, and external, from the scatter of the votes.
         """
-        ballot, names = self._ballot, [*self.settings.indices, "F shrinkage", "combined"]
+        ballot = self._ballot
+        names = [*self.settings.indices, *map(self._source_name, ("F shrinkage", "combined"))]
         source = np.full(len(ballot.votes_on), len(names) - 2)
         by_series = np.array([names.index(name) for name, _ in ballot.data.keys])
         source[: len(ballot.data.series)] = by_series[ballot.data.series]
@@ -121,7 +127,9 @@ class XsaFit(VpaFit):
         It does not use the standard errors in `survivors`, which are too small (docs/xsa.md).
         """
         nudged = self._survivors * np.exp(NUDGE * np.eye(len(self._survivors)))
-        slopes = np.log(ssb(self.stock, _stacked(self._ballot, nudged)) / self.ssb.values) / NUDGE
+        with np.errstate(invalid="ignore"):  # a year with no spawners has no interval
+            change = ssb(self.stock, _stacked(self._ballot, nudged)) / self.ssb.to_numpy()
+        slopes = np.log(change) / NUDGE
         errors = slopes.T @ self._ballot.response(self._votes, nudged)
         return log_interval(self.ssb, np.linalg.norm(errors, axis=1), level)
 
@@ -144,7 +152,8 @@ class XsaFit(VpaFit):
     def _own_doubts(self) -> Iterable[str]:
         yield from super()._own_doubts()
         table = self.survivors.reset_index()
-        if ages := table.age[(table.source == "F shrinkage") & (table.weight > 0.5)].tolist():
+        shrinkage = table[table.source == self._source_name("F shrinkage")]
+        if ages := shrinkage.age[shrinkage.weight > 0.5].tolist():
             yield (
                 f"The survivors at ages {ages} owe more to shrinkage than to the indices: they "
                 "assume that F has not changed."
@@ -199,4 +208,5 @@ def xsa(stock: Stock, settings: XsaSettings | None = None) -> XsaFit:
         _survivors=survivors,
         _votes=votes,
         _no_settings=settings is None,
+        _left_open=refitting.left_open(settings or XsaSettings()),
     )._warn_if_unconverged()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...stock import DataError, Index, Stock
-from ...stock.checks import check_number
+from ...stock.checks import check_number, check_whole
 from ..vpa.defaults import true_ages
 
 
@@ -63,8 +63,8 @@ class XsaSettings:
         for option, low in least.items():
             value = getattr(self, option)
             left_open = value is None and getattr(XsaSettings, option) is None
-            if not (left_open or (isinstance(value, int | np.integer) and value >= low)):
-                raise ValueError(f"{option}: expected a whole number from {low} up, not {value!r}.")
+            if not left_open:
+                check_whole(option, value, low)
 
 
 def _single_ages(index: Index, allowed: list[int]) -> list[int]:
@@ -93,3 +93,15 @@ def filled_in(stock: Stock, settings: XsaSettings) -> XsaSettings:
         q_plateau=ages[-2] if settings.q_plateau is None else settings.q_plateau,
         shrinkage_ages=settings.shrinkage_ages or min(max(len(ages) // 3, 1), 5),
     )
+
+
+def cut_to(stock: Stock, settings: XsaSettings) -> XsaSettings:
+    """The settings less the indices, and the ages of an index, that this stock does not offer."""
+    if settings.indices is None:
+        return settings
+    kept = {}
+    for name, ages in settings.indices.items():
+        if name in stock.indices:
+            usable = _single_ages(stock.indices[name], true_ages(stock))
+            kept[name] = [age for age in np.atleast_1d(ages).tolist() if age in usable]
+    return replace(settings, indices={name: ages for name, ages in kept.items() if ages})

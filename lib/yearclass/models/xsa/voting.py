@@ -127,6 +127,7 @@ class Ballot:
         least = self.C.min(initial=self.C.max(), where=self.C > 0)
         survivors = np.maximum(last_catch, least) * has_votes
         before = np.zeros(len(survivors))
+        between_leaps, at_last_check = 8, np.inf
         for turn in range(MAX_ROUNDS):
             move, weight, *_ = self.votes(survivors, I)
             total = np.bincount(self.votes_on, weight, len(survivors))
@@ -138,8 +139,15 @@ class Ballot:
                 return survivors, "the stock grew without limit, as F sank towards 0"
             if survivors[has_votes].min() < least / RUNAWAY:
                 return survivors, "a cohort's survivors sank towards 0, as F grew without limit"
+            if turn % 200 == 199:
+                # Leaps that come too soon can overshoot for ever. Give the steps longer to settle.
+                if largest > at_last_check / 2:
+                    between_leaps = min(2 * between_leaps, 128)
+                at_last_check = largest
             leap = 1.0
-            if turn % 8 == 7 and 0 < (rate := step @ before / (before @ before)) < 1:
+            if (turn + 1) % between_leaps == 0 and 0 < (
+                rate := step @ before / (before @ before)
+            ) < 1:
                 # Steps that shrink at a steady rate are a geometric series: take its sum at once.
                 leap = max(min(1 / (1 - float(rate)), 0.3 / largest), 1)
             survivors, before = survivors * np.exp(leap * step), step
