@@ -52,11 +52,11 @@ def test_with_exact_catches_and_cohorts_it_is_a_vpa(fit):
 def test_a_zero_is_a_gap_and_is_counted(fit):
     def holed(value):
         C = STOCK.catch_numbers.copy()
-        C.loc[2005], C.loc[2010, 1] = value, value
+        C.loc[2005, 2:], C.loc[2010, 1] = value, value
         return fit.refit(STOCK.replace(catch_numbers=C))
 
     zeros, gaps = holed(0), holed(np.nan)
-    assert zeros.objective == pytest.approx(gaps.objective) and "8 zeros" in repr(zeros)
+    assert zeros.objective == pytest.approx(gaps.objective) and "7 zeros" in repr(zeros)
     assert (zeros.ssb / TRUTH.ssb).between(0.8, 1.2).all()
 
 

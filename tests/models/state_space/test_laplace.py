@@ -1,5 +1,7 @@
 """A tiny, awkward stock, against the model written out again with dense matrices."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -29,12 +31,12 @@ HELD = {
 }
 
 
-def joint(x, plus_group):
+def joint(x, plus_group, catch=CATCH, is_open=(1, 1, 1, 1, 1, 1)):
     """The -lnL of one or many sets of states."""
     x = x.reshape(-1, 6, 7)
     N, ln_F = np.exp(x[..., :4]), x[..., 4:]
     F = np.exp(ln_F[..., [0, 1, 2, 2]])
-    Z = F + M
+    Z = F * np.array(is_open)[:, None] + M
     left = N * np.exp(-Z)
     expected = np.stack([N[..., 0], left[..., 0], left[..., 1], left[..., 2]], axis=-1)
     expected[..., 3] += plus_group * left[..., 3]
@@ -46,7 +48,7 @@ def joint(x, plus_group):
     terms = [
         norm.logpdf(x[:, 1:, :4], np.log(expected[:, :-1]), [0.5, 0.1, 0.1, 0.1]),
         multivariate_normal(cov=steps).logpdf(np.diff(ln_F, axis=1)),
-        norm.logpdf(np.log(np.where(CATCH > 0, CATCH, np.nan)), np.log(C), [0.4, 0.2, 0.2, 0.2]),
+        norm.logpdf(np.log(np.where(catch > 0, catch, np.nan)), np.log(C), [0.4, 0.2, 0.2, 0.2]),
         norm.logpdf(np.log(SURVEY), np.log(0.01 * young), 0.3),
         norm.logpdf(np.log(TOTAL), np.log(0.03 * rate), 0.25),
     ]
@@ -92,6 +94,20 @@ def test_the_objective_and_errors_are_those_of_the_dense_hessian(fit):
     for table, state in (fit.recruitment_interval(), 0), (fit.f_interval(2, 3), 6):
         sd = np.sqrt(V.diagonal()[state::7][: len(table)])
         np.testing.assert_allclose(np.log(table.high / table.estimate), 1.96 * sd, rtol=1e-3)
+
+
+def test_closed_years_are_those_of_the_dense_model(fit):
+    """The surveys come within the year, so they show the F of the year after the catch too."""
+    catch = CATCH.copy()
+    catch[[1, 4]] = 0
+    closed = fit.refit(fit.stock.replace(catch_numbers=pd.DataFrame(catch, YEARS[:-1])))
+    x, h = closed._found.mode.x.ravel(), 1e-3 * np.eye(42)
+    dense = partial(joint, plus_group=fit.stock.plus_group, catch=catch, is_open=(1, 0, 1, 1, 0, 0))
+    assert np.abs(dense(x + h) - dense(x - h)).max() / 2e-3 < 1e-3
+    corners = [a * b * dense(x + a * h[:, None] + b * h) for a in (1, -1) for b in (1, -1)]
+    H = sum(corners).reshape(42, 42) / 4e-6
+    expected = dense(x)[0] + np.linalg.slogdet(H / (2 * np.pi))[1] / 2
+    assert closed.objective == pytest.approx(expected, abs=1e-3)
 
 
 def test_the_gradient_is_the_slope_of_the_objective(fit):

@@ -1,7 +1,8 @@
 """A state-space assessment model, fitted by Laplace's approximation.
 
 Start with `equations`, which is the model, and `laplace`, which integrates N and F out of it with
-the help of `derivatives`. `settings` and `inputs` say which model, and `search` finds the best fit.
+the help of `derivatives`. `settings`, `parameters` and `inputs` say which model, and `search` finds
+the best fit.
 """
 
 from .fit import StateSpaceFit, state_space

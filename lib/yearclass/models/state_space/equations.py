@@ -3,6 +3,9 @@
 A year's states x are ln N at each age, followed by ln F for each group of ages. What can be
 observed is a list of series: the catch at each age, the spawning biomass, and each age or total
 of each index. Series that are measured at the same moment share one view of the stock.
+
+F = 0 has no log. So in a year when the fishery is closed, ln F walks on unseen as the F that the
+fleet would have had, and the fish meet none of it.
 """
 
 from typing import NamedTuple
@@ -28,6 +31,7 @@ class Year(NamedTuple):
     """One year's data or, with a leading axis, every year's."""
 
     M: Array
+    is_open: Array  # False if the fishery is closed
     per_fish: Array  # series after the catches, by views, by ages: what a fish adds to the series
     f_before: Array  # views by ages: the fractions of F and of M that come before the view
     m_before: Array
@@ -35,6 +39,7 @@ class Year(NamedTuple):
     used: Array  # False where it is missing or 0
     has_next: Array
     tied: Array  # for each age but the first: see `inputs.tie_unseen`
+    spare: Array  # for each group of F, in the first year: whether it is only padding
 
     def at(self, rows: int | Array) -> "Year":
         """The data of some years."""
@@ -46,9 +51,10 @@ def predictions(x: Array, model: Model, year: Year) -> tuple[Array, Array]:
     xp, ages = namespace(x), len(year.M)
     ln_N, ln_F = x[:ages], x[ages:]
     N, F, M = xp.exp(ln_N), model.f_group @ xp.exp(ln_F), year.M
-    fishing = Baranov(F)
+    fishing = Baranov(year.is_open * F)
 
-    caught = xp.where(model.f_group.any(axis=1), fishing.caught(N, M), 1)  # 0 would have no log
+    # A catch of 0 would have no log. Those of closed years and of unfished ages are never used.
+    caught = xp.where(model.f_group.any(axis=1), Baranov(F).caught(N, M), 1)
     selectivity = xp.where(model.by_fishery[:, None], F / F.sum(), 1)
     views = selectivity * alive(N, M, fishing, year.f_before, year.m_before)
     seen = xp.tensordot(year.per_fish, views)
@@ -90,4 +96,7 @@ def year_term(pair: Array, p: Array, model: Model, year: Year) -> Array:
     observation = _normal((year.observed - ln_q - predicted) * xp.exp(-ln_sd), ln_sd)
     process = _normal(*independent_steps(x_next - expected, p, model, year))
     tie = _normal(xp.diff(x[: len(year.M)]) / TIE_SD, np.log(TIE_SD))
-    return year.used @ observation + year.has_next * process.sum() + year.tied @ tie
+    # With a prior on its start, a spare ln F integrates to 1 and leaves the objective as it was.
+    spare = _normal(x[len(year.M) :], np.zeros(len(year.spare)))
+    priors = year.tied @ tie + year.spare @ spare
+    return year.used @ observation + year.has_next * process.sum() + priors

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...stock import Stock
 from .equations import independent_steps, predictions, split
-from .inputs import Problem
+from .inputs import Problem, closed_years
 from .laplace import Mode
 
 VAGUE, UNPREDICTABLE = 1e7, 1e3  # variances, of the first year's states and of a log observation
@@ -59,7 +59,10 @@ def one_step_ahead(problem: Problem, mode: Mode) -> np.ndarray:
 def simulate(
     stock: Stock, problem: Problem, mode: Mode, rng: np.random.Generator
 ) -> tuple[Stock, Mode]:
-    """New data in the cells that were observed, and new true states, from the same first year."""
+    """New data in the cells that were observed, and new true states, from the same first year.
+
+    The fishery is closed in the same years.
+    """
     root, x = _step_root(problem, problem.by_year(mode.theta)[0]), mode.x.copy()
     for y in range(len(x) - 1):
         expected = predictions(x[y], problem.model, problem.data.at(y))[1]
@@ -72,6 +75,7 @@ def simulate(
         if series.age is not None:
             tables.setdefault(series.name, pd.DataFrame(index=problem.years))[series.age] = column
     catch, indices = tables.pop(None).loc[stock.years], {}
+    catch.loc[closed_years(stock)] = 0.0
     for name, table in tables.items():
         total = table.get("total")
         at_age = table if total is None else None

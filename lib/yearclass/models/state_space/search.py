@@ -34,21 +34,21 @@ class Found(NamedTuple):
         return bool(self.gradient < GRADIENT_LIMIT and self.least_curvature > -0.01)
 
 
-def to_working(names: pd.Index, values: Iterable[float]) -> np.ndarray:
+def to_working(problem: Problem, values: Iterable[float]) -> np.ndarray:
     """Parameters on the scale of the search, where any number is allowed."""
-    pairs = zip(names, values, strict=True)
-    return np.array([np.arctanh(v) if name == "correlation" else np.log(v) for name, v in pairs])
+    pairs = zip(values, problem.is_correlation, strict=True)
+    return np.array([np.arctanh(v) if is_correlation else np.log(v) for v, is_correlation in pairs])
 
 
-def to_natural(names: pd.Index, theta: np.ndarray) -> np.ndarray:
+def to_natural(problem: Problem, theta: np.ndarray) -> np.ndarray:
     """The inverse of `to_working`."""
-    return np.where(names == "correlation", np.tanh(theta), np.exp(theta))
+    return np.where(problem.is_correlation, np.tanh(theta), np.exp(theta))
 
 
-def bounds(names: pd.Index) -> tuple[np.ndarray, np.ndarray]:
+def bounds(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     """The least and greatest value of each parameter, on the scale of the search."""
-    sd = names.str.startswith("sd ")
-    reach = np.where(names == "correlation", np.arctanh(LARGEST_CORRELATION), np.inf)
+    sd = problem.is_sd
+    reach = np.where(problem.is_correlation, np.arctanh(LARGEST_CORRELATION), np.inf)
     return np.where(sd, np.log(SMALLEST_SD), -reach), np.where(sd, np.log(LARGEST_SD), reach)
 
 
@@ -60,14 +60,17 @@ def crude_start(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     N = 4 * C
     N[-1] = np.maximum.accumulate(N[-1, ::-1])[::-1]
     for y in reversed(range(len(C) - 1)):
-        N[y, :-2] = pope_back(N[y + 1, 1:-1], C[y, :-2], data.M[y, :-2])
-    x = np.hstack([np.log(N), np.log(C / N) @ model.f_group / model.f_group.sum(axis=0)])
+        removed = data.is_open[y] * C[y, :-2]
+        N[y, :-2] = pope_back(N[y + 1, 1:-1], removed, data.M[y, :-2])
+    ages_in_group = model.f_group.sum(axis=0).clip(1)  # a spare group has none
+    x = np.hstack([np.log(N), np.log(C / N) @ model.f_group / ages_in_group])
 
     predicted = np.array([predictions(x[y], model, data.at(y))[0] for y in range(len(x))])
     as_q = problem.uses[:, : predicted.shape[1]].clip(0)
     ln_q = np.tensordot(data.observed - predicted, as_q) / as_q.sum(axis=(0, 1)).clip(1)
-    names = problem.names
-    return np.where(names.str.startswith("sd "), np.log(0.5), ln_q + (names == "correlation")), x
+    theta = np.where(problem.is_sd, np.log(0.5), ln_q)
+    theta[problem.is_correlation] = 1
+    return theta, x
 
 
 class Search:
@@ -76,7 +79,7 @@ class Search:
     def __init__(self, problem: Problem, theta: np.ndarray, x: np.ndarray, free: np.ndarray):
         self.problem, self.free, self.failures = problem, free, 0
         self.best = laplace(problem, theta, x)
-        self.low, self.high = bounds(problem.names)
+        self.low, self.high = bounds(problem)
 
     def at(self, theta: np.ndarray, near: Mode) -> Mode:
         """One evaluation. Its inner search starts from where the states `near` it were heading."""
@@ -141,7 +144,7 @@ class Search:
         for i in np.flatnonzero(self.free):
             theta = self.best.theta.copy()
             bound, inwards = (
-                (self.high[i], -1) if self.problem.names[i] == "correlation" else (self.low[i], 1)
+                (self.high[i], -1) if self.problem.is_correlation[i] else (self.low[i], 1)
             )
             if abs(theta[i] - bound) < NEAR:
                 theta[i] = bound + inwards * NEAR * (inwards * self.best.gradient[i] < 0)
@@ -164,7 +167,10 @@ class Search:
 
 
 class Start(NamedTuple):
-    """What an earlier fit knows: its parameters and their covariance by name, and its states."""
+    """What an earlier fit knows: its parameters and their covariance, and its states.
+
+    The labels are those of the new problem.
+    """
 
     values: pd.Series
     covariance: pd.DataFrame
@@ -174,10 +180,10 @@ class Start(NamedTuple):
 def best_fit(problem: Problem, fixed: Mapping[str, float], start: Start | None = None) -> Found:
     """The minimum below `start`, or failing that below the crude start."""
     names, (crude_theta, crude_x) = problem.names, crude_start(problem)
-    values = dict(zip(names, to_natural(names, crude_theta), strict=True))
+    values = dict(zip(names, to_natural(problem, crude_theta), strict=True))
     values |= {**(start.values if start else {}), **fixed}
-    theta, free = to_working(names, [values[name] for name in names]), ~names.isin(fixed)
-    low, high = bounds(names)
+    theta, free = to_working(problem, [values[name] for name in names]), ~names.isin(fixed)
+    low, high = bounds(problem)
     theta[free] = theta.clip(low + NEAR, np.maximum(high - NEAR, 1))[free]  # off the flats
     try:
         search = Search(problem, theta, crude_x if not start or start.x is None else start.x, free)

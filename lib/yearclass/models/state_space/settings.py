@@ -10,6 +10,7 @@ from ...stock.checks import check_number, whole_labels
 SMALLEST_SD, LARGEST_SD, LARGEST_CORRELATION = 0.001, 20.0, 0.99999
 GROUPINGS = ("f_groups", "f_sd_groups", "survival_sd_groups", "catch_sd_groups")
 INDEX_GROUPINGS = ("q_groups", "index_sd_groups")
+NAMED_GROUPINGS = ("each", "all", "oldest two")
 
 
 def _ranges(option: str, words: str) -> list[range]:
@@ -41,16 +42,33 @@ def grouped(option: str, words: str, ages: Sequence[int]) -> list[list[int]]:
     return list(groups.values())
 
 
+def _is_outside(group: range, ages: Sequence[int]) -> bool:
+    return group[0] > ages[-1] or group[-1] < ages[0]
+
+
 def check_ages(option: str, words: str | Mapping[str, str], ages: Sequence[int]) -> None:
     """Refuse a group that holds none of these ages."""
     for each in words.values() if isinstance(words, Mapping) else [words]:
-        if each not in ("each", "all", "oldest two"):
+        if each not in NAMED_GROUPINGS:
             for group in _ranges(option, each):
-                if group[0] > ages[-1] or group[-1] < ages[0]:
+                if _is_outside(group, ages):
                     raise ValueError(
                         f"{option}: {each!r} names age {group[0]}, but the stock has ages "
                         f"{ages[0]}-{ages[-1]}."
                     )
+
+
+def within_ages(option: str, words: str, ages: Sequence[int]) -> str:
+    """The same grouping without the groups that hold none of these ages.
+
+    >>> within_ages("f_groups", "1, 2-4, 7+", range(1, 7))
+    '1, 2-4'
+    """
+    if words in NAMED_GROUPINGS:
+        return words
+    parts = zip(words.split(","), _ranges(option, words), strict=True)
+    kept = [part for part, group in parts if not _is_outside(group, ages)]
+    return ",".join(kept).strip() or "each"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ...stock import Stock
-from ...stock.printing import span
+from ...stock.printing import listed, span
 from .equations import TIE_SD
-from .inputs import Problem
+from .inputs import Problem, closed_years, unrecorded_ages
 from .search import Found
 
 # What it means when each kind of SD goes to zero.
@@ -45,21 +45,22 @@ def message(names: pd.Index, found: Found) -> str:
     return f"Did not converge: {cause}. {SIMPLER}"
 
 
-def simplifying(parameters: pd.DataFrame) -> pd.Series:
+def simplifying(problem: Problem, parameters: pd.DataFrame) -> pd.Series:
     """Which parameters, when pushed to their limit, leave what other models take for granted.
 
     Exact cohorts and a fixed selectivity are worth a word, but are no reason to distrust a fit.
     """
-    names, value = parameters.index, parameters["estimate"]
-    return names.str.startswith("sd survival") & (value < 1) | (names == "correlation") & (
-        value > 0
-    )
+    value = parameters["estimate"]
+    exact_cohorts = (value < 1) & (problem.kinds == "sd survival")
+    fixed_selectivity = (value > 0) & problem.is_correlation
+    return exact_cohorts | fixed_selectivity
 
 
-def parameter_doubts(parameters: pd.DataFrame) -> Iterator[str]:
+def parameter_doubts(problem: Problem, parameters: pd.DataFrame) -> Iterator[str]:
     """A sentence for each parameter that is at a bound, and one for those that are left open."""
+    kinds = dict(zip(problem.names, problem.kinds, strict=True))
     for name, value in parameters.query("status == 'at bound'")["estimate"].items():
-        if name == "correlation":
+        if kinds[name] == "correlation":
             meaning = "selectivity never changes" if value > 0 else "neighbouring ages see-saw"
             yield (
                 f"The correlation of the steps in F went to {value:.0f}: {meaning}. If that is not "
@@ -68,7 +69,7 @@ def parameter_doubts(parameters: pd.DataFrame) -> Iterator[str]:
         elif value > 1:
             yield f"'{name}' went to its upper bound. Check those data for wrong units or codes."
         else:
-            meaning = next(text for stem, text in AT_ZERO.items() if str(name).startswith(stem))
+            meaning = AT_ZERO[kinds[name]]
             yield (
                 f"'{name}' went to zero: {meaning}. The data cannot tell this error from the "
                 "others, and the intervals leave it out. Share it between more ages, or hold it "
@@ -89,9 +90,44 @@ def tied_cohorts(stock: Stock, problem: Problem) -> Iterator[str]:
         )
 
 
+def unknown_catches(stock: Stock, problem: Problem) -> Iterator[str]:
+    """A sentence for each age or year whose catch the table leaves open to two readings."""
+    is_fished = dict(zip(stock.ages, problem.model.f_group.any(axis=1), strict=True))
+    for age in unrecorded_ages(stock):
+        assumed = "that of the age below" if is_fished[age] else "0"
+        yield (
+            f"In catch_numbers, age {age} is missing in every year, so its F is taken to be "
+            f"{assumed}. Fill in its catch, with 0 if none was caught."
+        )
+    C = stock.catch_numbers.drop(closed_years(stock))
+    zeros_and_gaps = (C[stock.ages[(C > 0).any()]] == 0).any(axis=1) & ~(C > 0).any(axis=1)
+    for year in C.index[zeros_and_gaps]:
+        yield (
+            f"In catch_numbers, year {year} has only zeros and gaps, and the fit goes on fishing "
+            "through it. If the fishery was closed, write 0 at every age."
+        )
+    if stock.total_catch is not None:
+        tonnes = stock.total_catch.reindex(closed_years(stock))
+        for year, reported in tonnes[tonnes > 0].items():
+            yield (
+                f"In catch_numbers, year {year} is 0 at every age, so its F is 0, but total_catch "
+                f"has {reported:,.6g} t. If that catch was not aged, write gaps in place of zeros."
+            )
+
+
+def closure(stock: Stock) -> Iterator[str]:
+    """A sentence that names the years with no fishing, if there are any."""
+    years = [str(year) for year in closed_years(stock)]
+    if years:
+        yield f"Nothing was caught in {listed(years)}, so F is 0 there."
+
+
 def left_out(stock: Stock, problem: Problem, indices: list[str]) -> Iterator[str]:
     """The data that the fit did not use."""
-    zeros = sum(int(np.sum(np.equal(series.observed, 0))) for series in problem.series)
+    zeros = int(np.sum(stock.catch_numbers.drop(closed_years(stock)).to_numpy() == 0))
+    for series in problem.series:
+        if series.name is not None:
+            zeros += int(np.sum(np.equal(series.observed, 0)))
     if zeros:
         yield f"{zeros} zero{'s' * (zeros > 1)}, for want of a log"
     for name, index in stock.indices.items():
