@@ -38,9 +38,18 @@ def _f(reported, since=2020):
     return fit.mean_f(4, 6)[2024]
 
 
-_flounder = yc.adapt(yc.load("flounder2010"), yc.AdaptSettings(recruits="geometric_mean"))
-_now, _rho = _flounder.snapshot(), yc.mohns_rho(yc.retrospective(_flounder, peels=5).ssb)
-_catch = _now.numbers @ _now.schedule.yield_per_fish(yc.f_percent(_now.schedule, 40))
+_flounder = yc.adapt(yc.load("flounder2010"))
+_peels = yc.retrospective(_flounder, peels=5)
+_rho = yc.mohns_rho(_peels.ssb)
+_rho_f = yc.mohns_rho(_peels.table(lambda peel: peel.mean_f(3, 5)))
+
+
+def _advice(**adjustment):
+    ahead = yc.forecast(_flounder, (3, 5), recruit_years=(1982, 2010), **adjustment)
+    return ahead.options.catch["F40%"]
+
+
+_catch = _advice()
 
 exercise_1 = Exercise(
     "19.1",
@@ -93,7 +102,7 @@ exercise_3 = Exercise(
 )
 exercise_4 = Exercise(
     "19.4",
-    answer=[_catch, _catch / (1 + _rho)],
+    answer=[_catch, _advice(rho=_rho, rho_f=_rho_f)],
     names=("as fitted (t)", "adjusted (t)"),
     slips={
         "Past estimates were 1 + rho times the later ones, so divide by that.": [
@@ -101,6 +110,11 @@ exercise_4 = Exercise(
             _catch * (1 - _rho),
         ],
         "A positive rho means that the estimates were too high.": [_catch, _catch * (1 + _rho)],
+        "The report's catch is adjusted already. The first number needs a forecast without rho.": [
+            _advice(rho=_rho, rho_f=_rho_f),
+            _advice(rho=_rho, rho_f=_rho_f) / (1 + _rho),
+        ],
+        "Nearly. Adjust the Fbar of 2010 as well, by its own rho.": [_catch, _advice(rho=_rho)],
     },
     tolerance=0.02,
     lesson="A fit that fails its diagnostics still gives a number. That does not make it advice.",
