@@ -86,7 +86,7 @@ exercise_3 = FunctionExercise(
 )
 
 _trials = pd.read_csv(yc.DATA / "stored" / "harvest_rules.csv")
-_trials["share"] = _trials.catch / _trials.groupby(["selectivity", "curve"]).catch.transform("max")
+_trials["share"] = _trials.catch / _trials.msy
 
 
 def _chosen(believed, judged):
@@ -106,5 +106,5 @@ exercise_4 = Exercise(
         "Choose the rule from the two domed worlds alone.": _chosen(_trials, _trials),
     },
     tolerance=0.005,
-    lesson="Choosing the worlds is choosing the answer, so it is done first and in the open.",
+    lesson="The choice of worlds decides which rule wins, so agree on them before the trials.",
 )
