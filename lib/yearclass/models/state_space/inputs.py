@@ -237,7 +237,8 @@ def _data(
     per_fish = np.zeros((years, len(view_of_series), len(views), ages))
     for j, each in enumerate(series[ages:]):
         counts = np.broadcast_to(each.per_fish, M.shape)
-        per_fish[:, j, view_of_series[j]] = np.where(counts.any(axis=1)[:, None], counts, NO_FISH)
+        has_fish = counts.any(axis=1, keepdims=True)
+        per_fish[:, j, view_of_series[j]] = np.where(has_fish, counts, NO_FISH)
 
     spare = np.zeros((years, f_group.shape[1]), bool)
     spare[0] = ~f_group.any(axis=0)

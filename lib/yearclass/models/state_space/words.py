@@ -92,7 +92,7 @@ def tied_cohorts(stock: Stock, problem: Problem) -> Iterator[str]:
 
 def unknown_catches(stock: Stock, problem: Problem) -> Iterator[str]:
     """A sentence for each age or year whose catch the table leaves open to two readings."""
-    is_fished = dict(zip(stock.ages, problem.model.f_group.any(axis=1), strict=True))
+    is_fished = dict(zip(stock.ages, problem.model.f_group.sum(axis=1) > 0, strict=True))
     for age in unrecorded_ages(stock):
         assumed = "that of the age below" if is_fished[age] else "0"
         yield (
