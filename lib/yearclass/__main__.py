@@ -9,6 +9,7 @@ from pathlib import Path
 
 from . import marking
 from .files.folder import DATA
+from .files.text import as_path
 from .report import assess
 from .report.review import MODELS
 
@@ -31,11 +32,12 @@ def workshop(target: Path, solutions: bool) -> tuple[int, int]:
 
 
 def _workshop(given: argparse.Namespace) -> None:
-    written, kept = workshop(given.folder, given.solutions)
-    print(f"Wrote {written} files to {given.folder}.")
+    folder = as_path(given.folder)  # Windows' shells leave ~ as it is
+    written, kept = workshop(folder, given.solutions)
+    print(f"Wrote {written} files to {folder}.")
     if kept:
         print(f"Left {kept} existing files as they were. Delete one to get a fresh copy.")
-    print(f'Start with: jupyter lab "{given.folder}"')
+    print(f'Start with: jupyter lab "{folder}"')
 
 
 def _assess(given: argparse.Namespace) -> None:

@@ -80,3 +80,31 @@ def asap(plain, tmp_path):
     path = tmp_path / "cod.dat"
     path.write_text(text + "#$trawl\n#$line\n#$spring\n")
     return path
+
+
+@pytest.fixture
+def taf(tmp_path):
+    """A made-up stock as loose tables with the names of ICES's TAF. Age 1 is partly discarded."""
+    folder = tmp_path / "taf"
+    folder.mkdir()
+    rows = {
+        "catage": ("100,50,20", "200,60,10"),
+        "latage": ("25,50,20", "100,60,10"),
+        "datage": ("75,0,0", "100,0,0"),
+        "landfrac": ("0.25,1,1", "0.5,1,1"),
+        "wcatch": ("0.2,1,2", "0.3,1.1,2.1"),
+        "wlandings": ("0.5,1,2", "0.4,1.1,2.1"),
+        "wdiscards": ("0.1,0,0", "0.2,0,0"),
+        "wstock": ("0.05,0.8,1.8", "0.06,0.9,1.9"),
+        "natmort": ("0.8,0.3,0.2", "0.7,0.3,0.2"),
+        "maturity": ("0,0.5,1", "0,0.6,1"),
+        "propf": ("0.1,0.1,0.1", "0.1,0.1,0.1"),
+        "propm": ("0.3,0.3,0.3", "0.3,0.3,0.3"),
+    }
+    for name, (first, second) in rows.items():
+        (folder / f"{name}.csv").write_text(f"Year,1,2,3+\n2001,{first}\n2002,{second}\n")
+    (folder / "ibts1.csv").write_text("Year,1,2\n2002,7,3\n2003,8,NA\n")
+    (folder / "skagerrak.csv").write_text("Year,2,3+\n2001,4,2\n2002,5,1\n")
+    (folder / "surveytime.csv").write_text("ibts1,skagerrak\n0,0.5\n0.25,0.75\n")
+    (folder / "total_catch.csv").write_text("Year,Landings,Catch\n2001,102.5,110\n2002,127,147\n")
+    return folder

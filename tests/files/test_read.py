@@ -102,6 +102,8 @@ def test_flr_total_catch_wins_over_landings(sam, plain):
         ("stock.csv", "maturity,", "maturty,", "line .*Did you mean 'maturity'"),
         ("stock.csv", "maturity.csv", "../outside.csv", "no table '../outside.csv' inside"),
         ("indices.csv", "survey,0,0", "survey,0,6", "indices.csv, line 2: index timing"),
+        ("indices.csv", "0,0,weight,,", "0,0,weight,1,1e999", "total_last_age must be a number"),
+        ("indices.csv", "0,0,weight,,", "0,0,weight,1.5,3", "line 2: .*must be whole numbers"),
         ("catch_numbers.csv", "1935", "19x5", "catch_numbers.csv, line 2: '19x5'"),
     ],
 )

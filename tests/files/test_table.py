@@ -113,3 +113,40 @@ def test_a_workbook_with_two_sheets_asks_which(tmp_path):
     with pytest.raises(yc.DataError, match="'catch'.*sheet="):
         yc.read_table(tmp_path / "t.xlsx")
     assert_clean(yc.read_table(tmp_path / "t.xlsx", sheet="catch"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year\tTotal catch  Rate\n2001\t12.5\t3\n2002\t1 400\t\n",
+        "Year\tTotal catch\tRate\n2001\t12.5   3\n2002  1 400\tNA\n",
+        "Year\tTotal catch\tRate\n2001 12.5 3\n2002\t1400\t\n",
+    ],
+)
+def test_spaces_may_stand_for_some_of_the_tabs(read, text):
+    table = read(text)
+    assert table.columns.tolist() == ["Total catch", "Rate"]
+    np.testing.assert_array_equal(table, [[12.5, 3], [1400, np.nan]])
+
+
+def test_a_space_in_a_number_never_makes_up_for_a_lost_cell(read):
+    with pytest.raises(yc.DataError, match="line 3: expected 3 cells, found 2"):
+        read("year\t1\t2\n2001\t5\t6\n2002\t1 935\n")
+
+
+@pytest.mark.parametrize("word", ["Yearclass", "Year class", "year.class", "Cohort", "Survey year"])
+def test_other_kinds_of_year_may_head_the_first_column(read, word):
+    table = read(f"{word},Parents,Young\n2001,50.5,310\n2002,61.2,280\n")
+    assert table.to_dict("index")[2002] == {"Parents": 61.2, "Young": 280}
+
+
+def test_year_classes_are_not_mistaken_for_years(read):
+    assert read("Yearclass,Year,Young\n2000,2001,310\n").index.tolist() == [2001]
+    with pytest.warns(UserWarning, match="The rows are year classes"):
+        read("Cohort,Age,N\n2000,1,310\n2000,2,200\n")
+
+
+def test_a_short_name_with_a_digit_is_a_damaged_age_only_among_ages(read):
+    assert read("year,Q1,F0.1\n2001,5,6\n").columns.tolist() == ["Q1", "F0.1"]
+    with pytest.raises(yc.DataError, match="'Q1' is not an age"):
+        read("year,Q1,2\n2001,5,6\n")

@@ -165,3 +165,48 @@ def test_oversized_workbooks_are_refused(saved, end, more, message):
 def test_a_merged_range_costs_only_the_cells_in_use(saved):
     path = saved([HEADER, *ROWS], ["E1:F1"])
     assert rows_of(rewritten(path, lambda xml: xml.replace("E1:F1", "E1:XFD1048576"))) == ROWS
+
+
+@pytest.mark.parametrize("cell", ["A2", "B2", "C1"])
+@pytest.mark.parametrize("form", ["@", "##0.0E+0", "0.0 mt", '0" days"', "[Red]0", "Standard"])
+def test_a_format_that_is_no_date_leaves_a_number_alone(saved, cell, form):
+    path = saved([HEADER, *ROWS], change=lambda b: setattr(b.active[cell], "number_format", form))
+    assert rows_of(path) == ROWS
+
+
+@pytest.mark.parametrize("form", ["yyyy", "mm-dd-yy", "h:mm:ss", "yyyy-mm-dd hh:mm:ss.000"])
+def test_a_year_with_the_format_of_a_date_is_that_year(saved, form):
+    def as_dates(book):
+        book.active["A2"].number_format = form
+        book.active["A3"].number_format = form
+
+    in_2002 = 37500  # days since 1900
+    assert rows_of(saved([HEADER, ROWS[0], [in_2002, *ROWS[1][1:]]], change=as_dates)) == ROWS
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        "<t>3</t><r><t>+</t></r>",
+        "<t>3+</t><rPh><t>san</t></rPh>",
+        "<t>3_x002B__x000D_</t>",
+        "<t>_x0033_+_x000a_</t>",
+    ],
+)
+def test_text_is_whole_however_it_is_stored(saved, stored):
+    path = rewritten(saved([HEADER, *ROWS]), lambda xml: xml.replace("<t>3+</t>", stored))
+    table = yc.read_table(path)
+    assert table.columns.tolist() == [1, 2, 3] and table.attrs["plus_group"]
+
+
+def test_escapes_are_decoded_once(saved):
+    assert "cod_x2001_a" in yc.read_table(saved([["year", "cod_x2001_a"], [2001, 5]]))
+    headings = ["year", "a_x000D_\nb", "cod_x005F_x0041_", "_xD83D__xDC1F_"]
+    assert yc.read_table(saved([headings, *ROWS])).columns.tolist() == ["a\nb", "cod_x0041_", "🐟"]
+
+
+@pytest.mark.parametrize("link", ['r:id=""', ""])
+def test_a_macro_module_is_no_sheet(saved, link):
+    module = f'<sheet name="Module1" sheetId="2" state="veryHidden" {link}/></sheets>'
+    path = rewritten(saved([HEADER, *ROWS]), lambda xml: xml.replace("</sheets>", module))
+    assert rows_of(path) == ROWS

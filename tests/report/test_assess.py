@@ -196,8 +196,8 @@ def test_loose_tables_with_no_index_still_get_a_page(truth, tmp_path, capsys):
     main(["assess", str(tmp_path), "--out", str(tmp_path / "r.html"), "--models", "adapt"])
     assert "No fit can be used" in capsys.readouterr().out
     assert "ling_catch.csv is taken from its name" in (tmp_path / "r.html").read_text("utf-8")
-    (tmp_path / "discards.csv").write_text("year,1\n2000,1\n")
-    with pytest.raises(yc.DataError, match="holds no stock"):
+    (tmp_path / "ling_catch.csv").rename(tmp_path / "ling.csv")
+    with pytest.raises(yc.DataError, match="holds no stock.*catage"):
         yc.assess(tmp_path)
 
 

@@ -38,3 +38,27 @@ def test_a_fit_with_no_settings_begins_with_the_check(cod, model):
     fit = model(cod.replace(total_catch=cod.total_catch * 1000))
     assert repr(fit).startswith("Check of the data:\n  Numbers times weights")
     assert "Check of the data" not in repr(model(fit.stock, fit.settings))
+
+
+@pytest.mark.parametrize("size", [1, 0.02], ids=["cod", "herring"])
+def test_weights_in_grams_are_asked_about(cod, size):
+    kg = cod.stock_weights * size
+    stock = yc.Stock(cod.catch_numbers, catch_weights=kg, stock_weights=kg)
+    assert "grams" not in repr(yc.check_data(stock))
+    in_grams = stock.replace(catch_weights=kg * 1000, stock_weights=kg * 1000)
+    assert "catch_weights and stock_weights reach" in repr(yc.check_data(in_grams))
+
+
+def test_one_table_in_grams_is_found_although_the_total_catch_agrees(cod):
+    check = yc.check_data(cod.replace(stock_weights=cod.catch_weights * 1000))
+    assert "stock_weights are 1,000 times catch_weights. Are they in grams?" in repr(check)
+
+
+def test_large_fish_that_the_total_catch_bears_out_are_not_asked_about(cod):
+    tuna = cod.replace(
+        catch_weights=cod.catch_weights * 20,
+        stock_weights=cod.stock_weights * 20,
+        total_catch=cod.total_catch * 20,
+    )
+    assert "grams" not in repr(yc.check_data(tuna))
+    assert "grams" in repr(yc.check_data(tuna.replace(total_catch=None)))

@@ -83,3 +83,16 @@ def test_catch_at_age_adds_up_to_the_separately_printed_total(name):
     ratio = ((stock.catch_numbers * stock.catch_weights).sum(axis=1) / stock.total_catch).dropna()
     off = ratio.index[(ratio - 1).abs() > 0.015].tolist()
     assert off == ([2003] if name == "cod2005" else [])
+
+
+def test_ages_that_the_catch_lacks_are_left_out_and_named(cod):
+    stock = yc.Stock(cod.catch_numbers.loc[:, 2:], stock_weights=cod.stock_weights)
+    assert stock.stock_weights.equals(cod.stock_weights.loc[:, 2:])
+    assert stock.notes == ("stock_weights is left out at age 1, since the catch has ages 2-7.",)
+    assert stock.until(2000).notes == stock.notes
+
+    by_age = pd.Series(np.arange(10) / 10)
+    stock = yc.Stock(cod.catch_numbers, maturity=by_age)
+    assert stock.maturity.loc[1990].tolist() == by_age.loc[1:7].tolist()
+    assert "at age 0 and 8-9" in stock.notes[0]
+    assert "plus group has the values of age 7 alone" in stock.notes[0]

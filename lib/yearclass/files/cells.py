@@ -94,6 +94,18 @@ def _split(line: str, delimiter: str) -> list[str]:
     return (joined if count > 1 else line).replace('"', " ").split()
 
 
+def _with_tabs(line: str) -> str:
+    """A line with a tab for each run of spaces. Beside tabs, one space is part of its cell."""
+    gap = " {2,}" if "\t" in line else " +"
+    return "\t".join(re.sub(gap, "\t", cell.strip()) for cell in line.split("\t"))
+
+
+def _is_even(grid: Grid, test: HeaderTest) -> bool:
+    """Whether there is a header, and every row under it has as many cells."""
+    start = grid.header(test)
+    return start is not None and len({len(cells) for _, cells in grid.rows[start:]}) == 1
+
+
 def text_grid(path: Path, test: HeaderTest) -> Grid:
     """A text file, split at the first delimiter that gives it a header."""
     lines = [(n, line) for n, line in read_lines(path) if line.strip()]
@@ -103,7 +115,12 @@ def text_grid(path: Path, test: HeaderTest) -> Grid:
         return Grid(str(path), _filled(path, rows), delimiter)
 
     fitting = (d for d in "\t;,| " if split(d, lines[:TITLE_LINES]).header(test) is not None)
-    return split(next(fitting, ","), lines)
+    grid = split(next(fitting, ","), lines)
+    if grid.delimiter != "\t" or _is_even(grid, test):
+        return grid
+    # A table that was lined up by eye may have spaces in place of some of its tabs.
+    tabbed = split("\t", [(number, _with_tabs(line)) for number, line in lines])
+    return tabbed if _is_even(tabbed, test) else grid
 
 
 def to_number(cell: str, decimal: str) -> float | None:

@@ -1,5 +1,6 @@
 """The book's own layout, as a folder of CSV files or one workbook. See data/README.md."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -106,7 +107,8 @@ class _Source:
 
 
 def _number(text: str) -> float | None:
-    return to_number(text.replace(",", "."), ".")
+    number = to_number(text.replace(",", "."), ".")
+    return number if number is not None and math.isfinite(number) else None
 
 
 def _index(source: _Source, place: str, row: dict[str, str], to_kg: float) -> Index:
@@ -124,6 +126,8 @@ def _index(source: _Source, place: str, row: dict[str, str], to_kg: float) -> In
             raise DataError(
                 f"{next(c for c in wanted if _number(row[c]) is None)} must be a number."
             )
+        if not all(age.is_integer() for age in numbers[2:]):
+            raise DataError("total_first_age and total_last_age must be whole numbers.")
         check_choice("in_use", in_use := row["in_use"].lower() or "yes", _YES_OR_NO)
         words: dict[str, Any] = {key: row[key] for key in ("kind", "total_unit") if row[key]}
         return Index(

@@ -8,6 +8,8 @@ from .cells import AGE_WORD, MISSING, Cell, Grid, Row, Unsaved, is_number, recta
 from .text import MAX_AGES, MAX_YEARS
 
 _YEAR_WORD = re.compile(r"(?i)years?|yr|år|ár|jahr|jaar|ann[ée]e|a[ñn]o")
+_YEAR_CLASS = re.compile(r"(?i)year[ _.-]?class(es)?|cohorts?|yc|(brood|birth)[ _.-]?year")
+_OTHER_YEAR = re.compile(r"(?i)(calendar|fishing|survey|catch)[ _.-]?year")
 _YEAR = re.compile(
     r"(?i)(?:x|y|year)?[ _]?(\d{1,4})(?:[.,]0+|\*)?"
     r"|(?:(\d{4})[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}))(?:[ T][\d:.]+Z?)?"  # a date
@@ -24,6 +26,22 @@ AGE = re.compile(
 
 def _find(word: re.Pattern[str], cells: list[str]) -> int | None:
     return next((i for i, cell in enumerate(cells) if word.fullmatch(cell)), None)
+
+
+def _year_column(cells: list[str]) -> int | None:
+    """The column headed Year or, failing that, a first column headed with a kind of year."""
+    column = _find(_YEAR_WORD, cells)
+    if column is not None:
+        return column
+    first = next((i for i, cell in enumerate(cells) if cell), None)
+    if first is None:
+        return None
+    is_year = _YEAR_CLASS.fullmatch(cells[first]) or _OTHER_YEAR.fullmatch(cells[first])
+    return first if is_year else None
+
+
+def _age_column(cells: list[str]) -> int | None:
+    return _find(AGE_WORD, cells)
 
 
 def _is_calendar_year(cell: str) -> bool:
@@ -54,9 +72,10 @@ def is_header(cells: list[str], below: list[list[str]]) -> bool:
         others = [cell for cell in filled if not is_label(cell)]
         if len(filled) - len(others) > max(1, len(others)) and not any(map(is_number, others)):
             return True
-    for word, label in ((_YEAR_WORD, _YEAR), (AGE_WORD, AGE)):
-        if len(filled) > 1 and (i := _find(word, cells)) is not None:
-            data = (row for row in below if not _is_units(row) or _find(word, row) is not None)
+    for column_of, label in ((_year_column, _YEAR), (_age_column, AGE)):
+        i = column_of(cells)
+        if len(filled) > 1 and i is not None:
+            data = (row for row in below if not _is_units(row) or column_of(row) is not None)
             return any(map(label.fullmatch, next(data, [])[i : i + 1]))
     return False
 
@@ -110,7 +129,8 @@ def _body(grid: Grid, notes: list[str]) -> list[Row]:
 def _long(grid: Grid, body: list[Row], column: str | None, notes: list[str]) -> list[Cell]:
     """The cells of a table with a row for each year and age."""
     (top, header), *rows = body
-    y, a = _find(_YEAR_WORD, header) or 0, _find(AGE_WORD, header) or 0
+    y = _year_column(header) or 0
+    a = _age_column(header) or 0
     names = [name for i, name in enumerate(header) if name and i not in (y, a)]
     varying = [name for name in names if len({row[header.index(name)] for _, row in rows}) > 1]
     choices = [name for name in names if name == column] if column else varying or names
@@ -131,13 +151,15 @@ def _wide(grid: Grid, body: list[Row], ages: str | None, notes: list[str]) -> li
         )
     labelled = [i for i, cell in enumerate(header) if AGE.fullmatch(cell) or _YEAR.fullmatch(cell)]
     years_on_top = bool(labelled) and _is_calendar_year(header[labelled[0]])
-    if (side := _find(_YEAR_WORD, header)) is None:
+    year_column = _year_column(header)
+    side = year_column
+    if side is None:
         side = max((i for i in range(min(labelled, default=0)) if rows[0][1][i]), default=None)
     if side is None:
         if len(rows) > 1 or years_on_top or not labelled:
             raise grid.error(top, "the first column should hold the years or the ages")
         return [(rows[0][0], EVERY_YEAR, *pair) for pair in zip(header, rows[0][1], strict=True)]
-    years_aside = _YEAR_WORD.fullmatch(header[side]) or _is_calendar_year(rows[0][1][side])
+    years_aside = year_column is not None or _is_calendar_year(rows[0][1][side])
     if not (ages or years_on_top or years_aside):
         raise grid.error(top, "say where the ages are, with ages='across' or ages='down'")
     columns = [
@@ -162,6 +184,11 @@ def table_cells(grid: Grid, ages: str | None, column: str | None, notes: list[st
         if Unsaved in map(type, cells):
             needed = (c for h, c in zip(header, cells, strict=True) if not _SUMMARY.match(h))
             grid.refuse_unsaved(number, needed)
-    if _find(_YEAR_WORD, header) is not None and _find(AGE_WORD, header) is not None:
+    year_column = _year_column(header)
+    is_long = year_column is not None and _age_column(header) is not None
+    by_year_class = year_column is not None and _YEAR_CLASS.fullmatch(header[year_column])
+    if by_year_class and (is_long or any(map(AGE.fullmatch, header))):
+        notes.append("The rows are year classes. A stock's tables need a row for each year.")
+    if is_long:
         return _long(grid, body, column, notes)
     return _wide(grid, body, ages, notes)

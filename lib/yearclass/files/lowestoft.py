@@ -9,7 +9,17 @@ import numpy as np
 import pandas as pd
 
 from ..stock import Index
-from .text import MAX_AGES, MAX_COUNT, MAX_YEARS, NUMBER, Lines, blame, read_lines, unused_name
+from .text import (
+    MAX_AGES,
+    MAX_COUNT,
+    MAX_YEARS,
+    NUMBER,
+    Lines,
+    as_path,
+    blame,
+    read_lines,
+    unused_name,
+)
 
 
 def leading_numbers(line: str) -> int:
@@ -162,7 +172,8 @@ def _fleet(file: _File, name: str) -> Index:
         values[:, 0] = 1
     values = file.columns(values, years, width, name[:30])
     effort = np.where(values[:, :1] > 0, values[:, :1], np.nan)
-    table = pd.DataFrame(values[:, 1:] / effort, years, ages)
+    with np.errstate(over="ignore"):  # Index refuses an infinite value, and names its cell
+        table = pd.DataFrame(values[:, 1:] / effort, years, ages)
     with blame(f"{file.path}, line {file.number}"):
         if by_age:
             return Index(table, timing=(start, end), source=file.path.name)
@@ -224,7 +235,7 @@ def read_indices(path: str | PathLike[str]) -> dict[str, Index]:
     {'Spring survey': Index(2021-2024, ages 1-3)}
     """
     notes: list[str] = []
-    indices = read_tuning_file(Path(path), notes)
+    indices = read_tuning_file(as_path(path), notes)
     if notes:
         warnings.warn(" ".join(notes), stacklevel=2)
     return indices

@@ -185,7 +185,7 @@ class SplitReader:
         unknown = catch * np.nan
         landings = given.get("landings_numbers", unknown)
         discards = given.get("discards_numbers", unknown)
-        return _share_landed(_names(files), landings, discards, catch, self.notes)
+        return share_landed(_names(files), landings, discards, catch, self.notes)
 
     def _weights(
         self, kind: str, fleets: list[Claim], counts: list[pd.DataFrame]
@@ -215,7 +215,7 @@ def _names(claims: list[Claim]) -> str:
     return ", ".join(dict.fromkeys(claim.file.name for claim in claims))
 
 
-def _share_landed(
+def share_landed(
     files: str, landings: pd.DataFrame, discards: pd.DataFrame, C: pd.DataFrame, notes: list[str]
 ) -> pd.DataFrame:
     """Landings over landings plus discards. Where one is missing it is the rest of the catch."""

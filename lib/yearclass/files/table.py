@@ -16,11 +16,12 @@ from ..stock.checks import check_choice
 from .cells import MISSING, Cell, Grid, SheetText, decimal_mark, text_grid, to_number
 from .layout import AGE, ERROR, is_header, table_cells
 from .lowestoft import is_table_file, kind_of, read_table_file
-from .text import MAX_AGES, MAX_YEARS, opening
+from .text import MAX_AGES, MAX_YEARS, as_path, opening
 from .workbook import Workbook, is_workbook
 
 _PLUS_WORD = re.compile(r"(?i)\+ ?gp|plus[ _-]?(group|gp)?|pg")
 _DAMAGED_AGE = re.compile(r"(?i)(age)?.{0,2}[\d+]")
+_SHORT_NAME = re.compile(r"[A-Za-z]{1,2}\d[\w.%]*")  # such as Q1 or F0.1
 
 
 def read_table(
@@ -67,7 +68,7 @@ def read_table(
     """
     check_choice("decimal", decimal, (".", ",", None))
     check_choice("ages", ages, ("across", "down", None))
-    path = Path(path)
+    path = as_path(path)
     lines = opening(path)
     if kind_of(lines) == "tuning" and re.fullmatch(r"\W*1\d\d\W*", lines[1]):
         raise DataError(f"{path}: is a Lowestoft tuning file. Use read_indices.")
@@ -93,7 +94,9 @@ def _sheet(path: Path, sheet: str | None) -> Grid:
     return book.grid(sheet or titles[0])
 
 
-def _is_damaged_age(heading: str) -> bool:
+def _is_damaged_age(heading: str, among_ages: bool) -> bool:
+    if not among_ages and _SHORT_NAME.fullmatch(heading):
+        return False
     lost = heading and heading.lower() in MISSING
     return bool(lost or _DAMAGED_AGE.match(heading) or ERROR.fullmatch(heading))
 
@@ -114,7 +117,7 @@ def _columns(
     for heading, number in headings.items():
         if _PLUS_WORD.fullmatch(heading) and matches:
             ages[heading] = max(int(match[1]) for match in matches.values()) + 1
-        elif heading not in ages and _is_damaged_age(heading):
+        elif heading not in ages and _is_damaged_age(heading, among_ages=bool(matches)):
             raise grid.error(number, f"the heading {heading[:40]!r} is not an age")
         elif heading.lower() in keep or (heading and not matches):
             names[heading] = heading.lower() if keep else heading

@@ -7,6 +7,7 @@ import re
 from collections import deque
 from collections.abc import Collection, Container, Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -30,22 +31,57 @@ _BACKUP = re.compile(
 # Turns every separator into a space and all else into x, so that cells can be counted at once.
 _OUTLINE = bytes(32 if byte <= 32 or byte in b",;|" else 120 for byte in range(256))
 
+OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".fods", ".numbers")
+HOW_TO_SAVE = "Open it in a spreadsheet program, and use Save As to save it as xlsx or CSV"
+_OLD_OFFICE = bytes.fromhex("d0cf11e0a1b11ae1")  # the first bytes of an xls file
+
+
+def as_path(path: str | PathLike[str]) -> Path:
+    """A path that a user gave, with a leading ``~`` as the home folder."""
+    try:
+        return Path(path).expanduser()
+    except RuntimeError:  # a name such as ~catch.csv, which is nobody's home
+        return Path(path)
+
 
 def check_cells(place: object, cells: int, limit: int = MAX_CELLS) -> None:
     if cells > limit:
         raise DataError(f"{place}: holds {cells:,} cells or more, beyond the limit of {limit:,}.")
 
 
+def _other_spreadsheet(path: Path, raw: bytes) -> str | None:
+    """What kind of spreadsheet a file is, if it is of a kind that is not read.
+
+    The content decides, since programs also give the name .xls to xlsx files and to plain text.
+    """
+    if raw.startswith(_OLD_OFFICE):
+        return "an old Excel workbook (xls), or one with a password"
+    if raw.startswith(b"PK"):
+        if b"xl/workbook.bin" in raw:
+            return "a binary Excel workbook (xlsb)"
+        if b"opendocument.spreadsheet" in raw[:200]:
+            return "an OpenDocument spreadsheet (ods)"
+    if path.suffix.lower() not in OTHER_SPREADSHEETS:
+        return None
+    is_other_zip = raw.startswith(b"PK") and b"xl/workbook.xml" not in raw
+    is_markup = raw[:200].removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"<")
+    return f"a spreadsheet of the kind {path.suffix}" if is_other_zip or is_markup else None
+
+
 def read_bytes(path: Path) -> bytes:
-    """The content of a file that is within the size limit."""
+    """The content of a file that is within the size limit, and of a kind that can be read."""
     if not path.is_file():
         raise DataError(f"{path}: there is no such file.")
     if path.stat().st_size > MAX_BYTES:
         raise DataError(f"{path}: the file is larger than the limit of {MAX_BYTES // 10**6} MB.")
     try:
-        return path.read_bytes()
+        raw = path.read_bytes()
     except OSError as error:
         raise DataError(f"{path}: cannot be opened ({error.strerror}).") from None
+    kind = _other_spreadsheet(path, raw)
+    if kind:
+        raise DataError(f"{path}: is {kind}, which cannot be read. {HOW_TO_SAVE}.")
+    return raw
 
 
 def _encoding(raw: bytes) -> str:

@@ -19,14 +19,23 @@ from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
 
 from ..stock import DataError
 from .cells import LONG, Grid, Numeric, SheetText, Unsaved, check_long, is_number
-from .text import MAX_BYTES, check_cells, read_bytes
+from .text import HOW_TO_SAVE, MAX_BYTES, check_cells, read_bytes
 
 MAX_PARTS = 10_000
 MAX_COLUMNS = 16_384  # as in Excel
 MAX_VALUES = 250_000  # on a sheet that is read: the largest table, and room for its labels
 # Tags and attributes in one part: in all, and besides the seven that a cell may take.
 MAX_MARKUP, MAX_OTHER_MARKUP = 1_600_000, 400_000
-DATE_FORMATS = {str(number) for number in (*range(14, 23), *range(27, 37), *range(45, 59))}
+# The built-in formats of dates and times. Between them lie 48, scientific, and 49, Text.
+DATE_FORMATS = {
+    str(number)
+    for first, last in ((14, 22), (27, 36), (45, 47), (50, 58), (71, 81))
+    for number in range(first, last + 1)
+}
+# As dates these numbers are days of 1905. In a table they are years with the wrong format.
+YEARS_NOT_DAYS = range(1850, 2151)
+# How a workbook writes a character that XML cannot hold: _x000D_ is a carriage return.
+ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 Cells = dict[tuple[int, int], str]  # by row and column
 
@@ -56,10 +65,40 @@ def _namespace(root: Element) -> str:
     return root.tag[: root.tag.find("}") + 1]
 
 
+def _character(escape: re.Match[str]) -> str:
+    """What an escape stands for.
+
+    No program escapes the letters from U+0100 to U+D7FF, and some write a name such as
+    index_x2001_spring as it is, so such text is left alone.
+    """
+    code = int(escape[1], 16)
+    return escape[0] if 0x100 <= code < 0xD800 else chr(code)
+
+
+def _unescaped(text: str) -> str:
+    """Text with each escape turned into its character, and with one kind of line end."""
+    if "_x" not in text:
+        return text
+    text = ESCAPE.sub(_character, text)
+    # A character beyond U+FFFF comes as two escapes, which UTF-16 joins.
+    text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return re.sub(r"\r\n?", "\n", text)
+
+
 def _text(string: Element, ns: str) -> str:
-    """A string, which comes in runs if parts of it differ in style."""
-    runs = (run.findtext(f"{ns}t", "") for run in string.iter(f"{ns}r"))
-    return (string.findtext(f"{ns}t") or "".join(runs)).replace("_x000D_", "").strip()
+    """A string: its plain text, and then any runs that have a style of their own."""
+    plain = string.findtext(f"{ns}t", "")
+    runs = [run.findtext(f"{ns}t", "") for run in string.iterfind(f"{ns}r")]
+    return _unescaped(plain + "".join(runs)).strip()
+
+
+def _is_date_format(code: str) -> bool:
+    """Whether a format such as dd/mm/yyyy shows a date. One with places for digits does not."""
+    # Quoted and escaped text, colours, padding and fractions of a second say nothing either way.
+    code = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].|s\.0+', "", code[:255].lower())
+    if code == "standard":  # "General" in German and French
+        return False
+    return bool(re.search("[dmy]", code)) and not re.search("[0#?]", code)
 
 
 def _spread(place: str, cells: Cells, merged: list[str]) -> None:
@@ -90,9 +129,14 @@ class Workbook:
             self._shared = dict(links.values())
             self.sheets: dict[str, str] = {}
             for sheet in book.iterfind("{*}sheets/{*}sheet"):
-                kind, part = links[next(v for key, v in sheet.items() if key.endswith("}id"))]
+                link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
+                if not link:  # an old macro module is listed as a sheet, and has no part
+                    continue
+                kind, part = links[link]
                 if kind == "worksheet":
                     self.sheets[sheet.attrib["name"]] = part
+            if not self.sheets:
+                raise ValueError("it has no worksheet")
         options = {key for child in book for key, value in child.items() if value in ("1", "true")}
         self._day_zero = date(1904, 1, 1) if "date1904" in options else date(1899, 12, 30)
         # Some programs that cannot calculate save 0 for every formula, and ask for a recalculation.
@@ -107,7 +151,11 @@ class Workbook:
         except DataError:
             raise
         except (*damage, ParseError, zipfile.BadZipFile, zlib.error) as error:
-            raise DataError(f"{self.path}: is not a readable xlsx workbook ({error}).") from None
+            cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+            raise DataError(
+                f"{self.path}: is not a readable xlsx workbook ({cause or 'a part is missing'}). "
+                f"{HOW_TO_SAVE}."
+            ) from None
 
     def _unpack(self, content: bytes) -> None:
         if content.count(b"PK\x01\x02") > MAX_PARTS:
@@ -163,9 +211,10 @@ class Workbook:
             return set()
         root, dates = self._xml(self._shared["styles"]), set(DATE_FORMATS)
         for own in root.iterfind("{*}numFmts/{*}numFmt"):
-            code = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].', "", own.get("formatCode", "")[:255])
-            mark = dates.add if re.search("(?i)[dmy]", code) else dates.discard
-            mark(own.get("numFmtId", ""))
+            if _is_date_format(own.get("formatCode", "")):
+                dates.add(own.get("numFmtId", ""))
+            else:
+                dates.discard(own.get("numFmtId", ""))
         styles = root.iterfind("{*}cellXfs/{*}xf")
         return {str(i) for i, style in enumerate(styles) if style.get("numFmtId") in dates}
 
@@ -180,12 +229,13 @@ class Workbook:
             return ""
         if kind == "n":
             number = float(value)
-            if cell.get("s", "0") in self._date_styles and 0 <= number < 2e6:
+            is_date = cell.get("s", "0") in self._date_styles and 0 <= number < 2e6
+            if is_date and number not in YEARS_NOT_DAYS:
                 return str(self._day_zero + timedelta(number))
             return Numeric(value)
         if kind == "b":
             return "TRUE" if value == "1" else "FALSE"
-        return self._strings[int(value)] if kind == "s" else value.strip()
+        return self._strings[int(value)] if kind == "s" else _unescaped(value).strip()
 
     def values_on(self, title: str) -> int:
         """How many values a sheet holds, counted without parsing it."""

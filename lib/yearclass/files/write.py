@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 from os import PathLike
@@ -15,7 +16,8 @@ import pandas as pd
 from ..stock import DataError, Stock
 from ..stock.stock import OLDER_TABLES
 from .folder import FORMULA, INDEX_COLUMNS, NUMBER_ITEMS, TABLE_ITEMS
-from .text import unused_name
+from .text import OTHER_SPREADSHEETS, as_path, unused_name
+from .workbook import ESCAPE
 
 Value = str | float | None
 Rows = list[Sequence[Value]]
@@ -46,10 +48,15 @@ def _rows(table: pd.DataFrame, plus_group: bool = False) -> Rows:
     return [header, *map(list, table.itertuples())]
 
 
+def _one_line(text: str) -> str:
+    """Text as it is read back: on one line, with no control characters and no outer spaces."""
+    return re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]+", " ", text).strip()
+
+
 def _plain(value: Value) -> Value:
     """A cell that holds one line of text or a number. A missing value is empty."""
     if isinstance(value, str):
-        return re.sub(r"[\x00-\x1f]+", " ", value)
+        return _one_line(value)
     if value in (np.inf, -np.inf):  # a workbook has no such number
         return str(value)
     return None if pd.isna(value) else value
@@ -73,16 +80,23 @@ def _xlsx(sheets: Sheets) -> bytes:
         sheet = book.create_sheet(name)
         for y, row in enumerate(rows, 1):
             for x, value in enumerate(row, 1):
-                cell = sheet.cell(y, x, value)
+                cell = sheet.cell(y, x)
                 if isinstance(value, str):
+                    # Text that looks like an escape needs its own underscore escaped.
+                    cell.value = re.sub(f"(?={ESCAPE.pattern})_", "_x005F_", value)
                     cell.data_type = "s"  # openpyxl would make a formula of "=..."
+                elif isinstance(value, float):
+                    cell.value = repr(float(value))  # openpyxl would drop the 17th digit
+                    cell.data_type = "n"
+                else:
+                    cell.value = value
     book.save(content)
     return content.getvalue()
 
 
 def _write(sheets: Sheets, path: Path, overwrite: bool) -> None:
     sheets = {name: [list(map(_plain, row)) for row in rows] for name, rows in sheets.items()}
-    if path.suffix.lower() in (".csv", ".xls", ".ods"):
+    if path.suffix.lower() in (".csv", *OTHER_SPREADSHEETS):
         raise ValueError(f"{path}: name a folder, for CSV files, or a file that ends in .xlsx.")
     if path.suffix.lower() == ".xlsx":
         files = {path: _xlsx(sheets)}
@@ -128,6 +142,20 @@ def _index_sheets(stock: Stock, format_number: int) -> Sheets:
     return sheets
 
 
+def _check_names(stock: Stock) -> None:
+    """Refuse names of indices that could not be read back, and warn of names that will change."""
+    saved = [_one_line(name) for name in stock.indices]
+    for name, text in zip(stock.indices, saved, strict=True):
+        if not text or saved.count(text) > 1:
+            raise DataError(
+                f"indices: {name!r} cannot be saved. Each index needs a name of its own that is "
+                "more than spaces and line ends."
+            )
+    for name in stock.name, *stock.indices:
+        if _one_line(name) != name:
+            warnings.warn(f"The name {name!r} is saved as {_one_line(name)!r}.", stacklevel=3)
+
+
 def write_stock(stock: Stock, path: str | PathLike[str], *, overwrite: bool = False) -> None:
     """Write a stock in the book's own layout, which `read_stock` reads back.
 
@@ -148,6 +176,7 @@ def write_stock(stock: Stock, path: str | PathLike[str], *, overwrite: bool = Fa
     ...     yc.read_stock(f"{folder}/cod.xlsx").name
     'Gulf of Maine cod, 2005 assessment'
     """
+    _check_names(stock)
     number = _lowest_format(stock)
     items: dict[str, Value] = {"format": number, "name": stock.name, "numbers_unit": "thousands"}
     items |= {"weight_unit": "kg", "plus_group": "yes" if stock.plus_group else "no"}
@@ -164,7 +193,7 @@ def write_stock(stock: Stock, path: str | PathLike[str], *, overwrite: bool = Fa
     listing: Rows = [[item, value, stock.sources.get(item)] for item, value in items.items()]
     listing += [["note", note, None] for note in stock.notes]
     listing.insert(0, ["item", "value", "source"])
-    _write({"stock": listing, **tables, **_index_sheets(stock, number)}, Path(path), overwrite)
+    _write({"stock": listing, **tables, **_index_sheets(stock, number)}, as_path(path), overwrite)
 
 
 def write_fit(fit: Fitted, path: str | PathLike[str], *, overwrite: bool = False) -> None:
@@ -203,4 +232,4 @@ def write_fit(fit: Fitted, path: str | PathLike[str], *, overwrite: bool = False
         sheets[name] = _rows(getattr(fit, name), fit.stock.plus_group)
     residuals = fit.residuals
     sheets["residuals"] = [list(residuals), *map(list, residuals.itertuples(index=False))]
-    _write(sheets, Path(path), overwrite)
+    _write(sheets, as_path(path), overwrite)

@@ -2,50 +2,18 @@
 
 from pathlib import Path
 
-from ..files import read_stock, read_table
-from ..stock import DataError, Index, Stock
+from ..files import read_stock
+from ..stock import Stock
 from ..stock.checks import check_choice
 
 FEWEST_YEARS = 10
 MOST_CARRIED = 5  # years for which the latest biology may stand in
 BIOLOGY = "natural_mortality", "catch_weights", "stock_weights", "maturity"
-# For a folder of loose tables: the word in a file's name, and what the file is taken to hold.
-LOOSE = {
-    "catch": ["catch_numbers"],
-    "weight": ["catch_weights", "stock_weights"],
-    "matur": ["maturity"],
-    "mort": ["natural_mortality"],
-    "survey": [],
-}
 
 
 def read(path: Path) -> tuple[Stock, str]:
     """The stock at `path`, and the code that reads it."""
-    try:
-        return read_stock(path), f"stock = yc.read_stock({str(path)!r})"
-    except DataError as error:
-        files = sorted(path.glob("*.csv")) if "holds no stock" in str(error) else []
-        named = {word: [f for f in files if word in f.stem.lower()] for word in LOOSE}
-        found = {word: each[0] for word, each in named.items() if len(each) == 1}
-        if "catch" not in found or sorted(found.values()) != files:  # any doubt, and we refuse
-            raise
-    return _from_loose_tables(path.resolve().name, found)
-
-
-def _from_loose_tables(name: str, files: dict[str, Path]) -> tuple[Stock, str]:
-    parts = {part: file for word, file in files.items() for part in LOOSE[word]}
-    notes = [f"{file.name} is taken from its name to hold {part}." for part, file in parts.items()]
-    notes.append("The units are taken to be thousands and kg, and the last age to be a plus group.")
-    code = [f"{part}=yc.read_table({str(file)!r})" for part, file in parts.items()]
-    indices = {}
-    if file := files.get("survey"):
-        indices["survey"] = Index(read_table(file).dropna(axis=1, how="all"), timing=(0, 1))
-        notes.append(f"{file.name} has no timing, and is taken as a mean over the year.")
-        table = f"yc.read_table({str(file)!r}).dropna(axis=1, how='all')"
-        code.append(f"indices={{'survey': yc.Index({table}, timing=(0, 1))}}")
-    tables = {part: read_table(file) for part, file in parts.items()}
-    stock = Stock(**tables, indices=indices, name=name, notes=tuple(notes))
-    return stock, "stock = yc.Stock(\n" + "".join(f"    {line},\n" for line in code) + ")"
+    return read_stock(path), f"stock = yc.read_stock({str(path)!r})"
 
 
 def cut_as_asked(

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .stock import SPLIT_TABLES, TABLES, Stock
+from .printing import listed
+from .stock import OLDER_TABLES, SPLIT_TABLES, TABLES, Stock
 
 # Rules of thumb for what is worth a look. They are not tests of significance.
 PRODUCT_TOLERANCE = 0.1
 WEAK_TRACKING = 0.3
 FEWEST_PAIRS = 5
+HEAVY_KG = 50  # few fish average more at any age, and most average more than 50 g at some age
+OTHER_UNIT = 100  # two weights of the same fish that differ by this factor are in different units
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,6 +109,40 @@ def _about_catch(catch: pd.DataFrame) -> Iterator[str]:
         )
 
 
+def _weights_at_age(stock: Stock) -> dict[str, pd.Series]:
+    """The median weight at each age, for each table in which any fish was weighed."""
+    names = [name for name in (*TABLES, *SPLIT_TABLES, *OLDER_TABLES) if name.endswith("weights")]
+    tables = {name: getattr(stock, name) for name in names}
+    tables |= {f"index {name} weights": index.weights for name, index in stock.indices.items()}
+    medians = {}
+    for name, table in tables.items():
+        if table is not None and (table > 0).any(axis=None):
+            medians[name] = table.where(table > 0).dropna(axis=1, how="all").median()
+    return medians
+
+
+def _about_weights(stock: Stock, catch: pd.DataFrame) -> Iterator[str]:
+    """Ask about weights that look like grams, beside the other tables or by their own size."""
+    weights = _weights_at_age(stock)
+    for name, heavier in weights.items():
+        for other, lighter in weights.items():
+            ratios = (heavier / lighter).dropna()
+            if len(ratios) and ratios.median() > OTHER_UNIT:
+                yield (
+                    f"{name} are {ratios.median():,.0f} times {other}. Are they in grams? "
+                    "All weights should be in kg."
+                )
+                break
+    if catch.ratio.between(0.5, 2).any():  # the total catch bears out the size of the fish
+        return
+    heavy = {name: W.max() for name, W in weights.items() if W.max() > HEAVY_KG}
+    if heavy:
+        yield (
+            f"{listed(heavy)} reach {max(heavy.values()):,.0f} kg a fish. Are they in grams? "
+            "If so, divide them by 1,000, or every biomass will be 1,000 times too large."
+        )
+
+
 def _about_split(stock: Stock, catch: pd.DataFrame) -> Iterator[str]:
     """Zeros and missing weights are usual in these tables, so only their effect is reported."""
     if stock.landed_fraction is None:
@@ -145,7 +182,7 @@ def _about_cells(name: str, table: pd.DataFrame) -> Iterator[str]:
 
 
 def check_data(stock: Stock) -> DataCheck:
-    """Check sums of products, gaps and zeros, and how well each survey follows its cohorts.
+    """Check sums of products, units, gaps and zeros, and how well each survey follows its cohorts.
 
     Nothing is changed. The findings are things to look into, and not all of them are faults.
 
@@ -157,6 +194,7 @@ def check_data(stock: Stock) -> DataCheck:
     """
     catch, tracking, tables = _catch(stock), _tracking(stock), dict(_tables(stock))
     findings = list(_about_catch(catch))
+    findings += _about_weights(stock, catch)
     findings += _about_split(stock, catch)
     for name, table in tables.items():
         if name not in SPLIT_TABLES:

@@ -19,6 +19,7 @@ from .cutting import (
     unless_empty,
 )
 from .index import Index
+from .printing import span
 
 # Stored as a DataFrame, but it may be given as one number or as one for each age.
 ByYearAndAge: TypeAlias = pd.DataFrame
@@ -44,9 +45,10 @@ class Stock:
     """The data of one assessment. Numbers are in thousands, weights in kg, biomass in tonnes.
 
     Each table from `natural_mortality` to `m_before_spawning` may be given as one number, one
-    number per age, or a DataFrame with the ages of the catch and at least its years. It is
-    stored as a DataFrame, with NaN for what is unknown. A model that needs an unknown cell
-    names it. The three tables of landings and discards are given in the same ways, or left None.
+    number per age, or a DataFrame with at least the years and ages of the catch. Other years are
+    kept; other ages are left out, and `notes` says so. It is stored as a DataFrame, with NaN for
+    what is unknown. A model that needs an unknown cell names it. The three tables of landings and
+    discards are given in the same ways, or left None.
 
     Parameters
     ----------
@@ -143,14 +145,28 @@ class Stock:
                 ) from None
             given = pd.DataFrame(cells, self.years, self.ages)
         table = checked_table(name, given, highest=highest)
-        if not table.columns.equals(self.ages):
+        if not self.ages.isin(table.columns).all():
             raise DataError(
                 f"{name}: has ages {table.columns[0]}-{table.columns[-1]}, "
                 f"but catch_numbers has ages {self.ages[0]}-{self.ages[-1]}."
             )
         if len(absent := self.years.difference(table.index)):
             raise DataError(f"{name}: has no year {absent[0]}, which catch_numbers has.")
+        if len(table.columns) > len(self.ages):
+            self._note_ages_left_out(name, table.columns)
+            return table.reindex(columns=self.ages)
         return table
+
+    def _note_ages_left_out(self, name: str, given: pd.Index) -> None:
+        first = self.ages[0]
+        last = self.ages[-1]
+        parts = [given[given < first], given[given > last]]
+        left_out = " and ".join(span((ages[0], ages[-1])) for ages in parts if len(ages))
+        note = f"{name} is left out at age {left_out}, since the catch has ages {first}-{last}."
+        if self.plus_group and given[-1] > last:
+            note += f" The plus group has the values of age {last} alone."
+        if note not in self.notes:
+            vars(self)["notes"] = (*self.notes, note)
 
     def _inside_plus_group(self, name: str, given: pd.DataFrame) -> pd.DataFrame:
         table = checked_table(name, given)

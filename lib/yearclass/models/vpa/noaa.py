@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from ...files.noaa import Run, read_run
-from ...files.text import blame
+from ...files.text import as_path, blame
 from ...stock import DataError, Stock
 from .defaults import true_ages
 from .settings import AdaptSettings
@@ -46,7 +46,8 @@ def read_noaa_vpa(path: str | PathLike[str]) -> tuple[Stock, AdaptSettings]:
     >>> yc.adapt(stock, settings).settings.equation
     'baranov'
     """
-    run = read_run(path := Path(path))
+    path = as_path(path)
+    run = read_run(path)
     _refuse_what_we_lack(path, run)
     stock, sections = run.stock, run.sections
     _, forward, _, _, _, pooled, geometric_mean, _, same_rule, _ = sections["OPTIONS"]
