@@ -123,10 +123,11 @@ def test_fits_far_from_other_programs_are_doubted(outside, name, plus_group, mod
 
 
 def test_a_fit_that_misses_the_catch_says_so():
-    stock = world(recruit_sd=0.4, survey_sd=0.2, catch_sd=0.5).stock
-    assert "misses the catch" not in " ".join(yc.adapt(stock).doubts)
-    catch = stock.catch_numbers.copy()
-    catch.loc[2018] /= 5
+    """With steady F and noisy catches at age, the model takes one low year for noise."""
+    stock = world(np.full(24, 0.5), recruit_sd=0.4, survey_sd=0.3).stock
+    catch = stock.catch_numbers * np.random.default_rng(2).lognormal(0, 0.5, (24, 7))
+    assert "misses the catch" not in " ".join(yc.adapt(stock.replace(catch_numbers=catch)).doubts)
+    catch.loc[2018] /= 3
     fit = yc.state_space(stock.replace(catch_numbers=catch))
     rows = fit.residuals.query("index == 'fishery' and year == 2018")
     weights = stock.catch_weights.loc[2018].to_numpy()

@@ -40,6 +40,7 @@ class Advice(NamedTuple):
     notes: list[str]
     code: str
     forecast: Forecast
+    forecast_settings: dict[str, Any]
     long_term: LongTerm | None
 
 
@@ -225,5 +226,6 @@ def advise(
         notes=[note for note in dict.fromkeys(notes) if note not in fit.doubts],
         code="\n".join(code),
         forecast=ahead,
+        forecast_settings={"rho": 0.0, "rho_f": 0.0, **short},
         long_term=simulated,
     )

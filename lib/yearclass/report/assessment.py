@@ -1,6 +1,7 @@
 """Every model fitted to one stock: the result, with its tables and its findings."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -77,6 +78,11 @@ class Assessment(Printed):
         """
         tables = {name: each.options for name, each in self.advice.items()}
         return pd.concat(tables, names=["model", "option"]) if tables else pd.DataFrame()
+
+    @property
+    def forecast_settings(self) -> dict[str, dict[str, Any]]:
+        """By usable model, the arguments that the report gave to `forecast`."""
+        return {name: dict(each.forecast_settings) for name, each in self.advice.items()}
 
     @property
     def findings(self) -> tuple[str, ...]:
