@@ -132,7 +132,9 @@ CASES = {
     "age 0": Case(lambda: base(first_age=0)),
     "no plus group": Case(lambda: base(plus_group=False), "no plus group"),
     "a survey that starts late": Case(with_survey(lambda table: table.loc[LAST - 5 :])),
-    "a survey in every third year": Case(with_survey(lambda table: table.iloc[1::3])),
+    "a survey in every third year": Case(
+        with_survey(lambda table: table.iloc[1::3]), "No index measures the stock after 2017"
+    ),
     "tables that run past the catch in years": Case(past_the_catch(years=3)),
     "tables that run past the catch in ages": Case(past_the_catch(ages=3)),
     "no weights": Case(

@@ -120,6 +120,17 @@ def missed_lately(fit: "Fit") -> Iterator[str]:
         )
 
 
+def no_recent_index(fit: "Fit") -> Iterator[str]:
+    """Last years that no index has measured."""
+    rows = fit.residuals.query("weight > 0")
+    latest = rows.year[rows["index"].isin(fit.indices_used)].max()
+    if latest < fit.stock.years[-1]:
+        yield (
+            f"No index measures the stock after {latest}, so the later estimates rest on the catch "
+            "and on the model's assumptions. They may be further out than their interval says."
+        )
+
+
 def missed_catch(fit: "Fit") -> Iterator[str]:
     """A fit that takes far more or fewer fish than were reported."""
     if fit.stock.catch_weights.isna().all(axis=None):  # then compare numbers

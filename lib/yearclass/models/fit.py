@@ -200,7 +200,11 @@ class Fit(ABC):
     def _signs(self) -> Iterable[Iterable[str]]:
         yield from (signs.better_rival(self, self._rivals()), signs.extreme_f(self))
         yield signs.wide_residuals(self, self._weights_are_relative)
-        yield from (signs.missed_lately(self), signs.missed_catch(self))
+        yield from (
+            signs.missed_lately(self),
+            signs.no_recent_index(self),
+            signs.missed_catch(self),
+        )
         yield from (signs.vague_size(self), signs.own_msy(self))
 
     def _check_refit(self, stock: object, changes: Mapping[str, object]) -> None:

@@ -137,6 +137,17 @@ def _not_as_given(stock: Stock, settings: AspmSettings) -> list[str]:
     return doubts
 
 
+def _refuse_a_year_without_spawners(stock: Stock) -> None:
+    """Recruits come from spawners, so after such a year the model has no year class at all."""
+    per_fish = stock.require("spawning_weights") * stock.require("maturity")
+    name = "stock_weights" if stock.spawning_weights is None else "spawning_weights"
+    for year in stock.years[~per_fish.any(axis=1)]:
+        raise DataError(
+            f"{name} and maturity, year {year}: no mature fish has a weight, so the ASPM has no "
+            "spawners to make recruits from. Fill in that year."
+        )
+
+
 def prepare(stock: Stock, settings: AspmSettings, parent: Problem | None = None) -> Problem:
     """The arrays for settings that `choices.complete` has filled in.
 
@@ -153,6 +164,7 @@ def prepare(stock: Stock, settings: AspmSettings, parent: Problem | None = None)
     refuse_cells(
         "natural_mortality", M, (M == 0) & stock.plus_group, "a plus group needs M above 0"
     )
+    _refuse_a_year_without_spawners(stock)
     doubts = _not_as_given(stock, settings)
     catch = _total_catch(stock, years, doubts)
     parameters, patterns = list_parameters(stock, settings, ages.to_numpy(), catch.max())

@@ -92,6 +92,8 @@ def trouble(problem: Problem, found: Found) -> str:
         )
     if (found.report.score.indices.sigma[problem.inputs.observed.I.any(axis=1)] < 1e-3).any():
         return "An index is fitted exactly, so its weight is unbounded. Give it a sampling_sd."
+    if not np.isfinite(found.gradient):
+        return f"The search stopped where the stock dies out. {_why_stalled(problem, found)}"
     if not found.gradient < GRADIENT_LIMIT:
         return (
             f"The search stopped after {found.steps} steps with a gradient of {found.gradient:.2g}."

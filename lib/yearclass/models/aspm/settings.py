@@ -89,8 +89,9 @@ class AspmSettings:
         check_number("sigma_r", self.sigma_r, above=True)
         check_number("rho", self.rho, -0.99, 0.99)
         check_choice("count_sigma_r", self.count_sigma_r, (False, True))
-        for name in ("first_year", "oldest_age", "first_residual", "lag"):
+        for name in ("first_year", "oldest_age", "lag"):
             check_whole(name, getattr(self, name))
+        check_whole("first_residual", self.first_residual, -100)  # years may be numbered from 1
         for name in ("recent_years", "catch_weight_years"):
             check_whole(name, getattr(self, name) or 0, 1)
         self._check_sources()

@@ -109,4 +109,5 @@ def adapt(stock: Stock, settings: AdaptSettings | None = None) -> TunedFit:
     """
     chosen = defaults.with_full_ages(stock, _given(settings))
     chosen = defaults.filled_in(stock, chosen, with_plus_group=False)
-    return TunedFit.of(AdaptTuning(stock, chosen), adapt, settings)
+    fit = TunedFit.of(AdaptTuning(stock, chosen), adapt, no_settings=settings is None)
+    return replace(fit, _left_open=refitting.left_open(_given(settings)))

@@ -3,9 +3,12 @@
 Equations A1.7 to A1.16 of Butterworth and Rademeyer (2008).
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...stock import DataError, Stock
+from .. import refitting
 from ..population import Population
 from . import defaults
 from .fit import TunedFit
@@ -115,4 +118,5 @@ def alt_vpa(stock: Stock, settings: AltVpaSettings | None = None) -> TunedFit:
     if not stock.plus_group:
         raise DataError(f"{stock.name} has no plus group, so there is nothing for Alt-VPA to mend.")
     chosen = defaults.filled_in(stock, settings or AltVpaSettings(), with_plus_group=True)
-    return TunedFit.of(AltTuning(stock, chosen), alt_vpa, settings)
+    fit = TunedFit.of(AltTuning(stock, chosen), alt_vpa, no_settings=settings is None)
+    return replace(fit, _left_open=refitting.left_open(settings or AltVpaSettings()))

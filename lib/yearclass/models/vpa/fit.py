@@ -158,8 +158,7 @@ class TunedFit(VpaFit):
     _weights_are_relative = True
 
     @classmethod
-    def of(cls, tuning: Tuning, model: Callable[..., "TunedFit"], given: Any) -> Self:
-        """Search for the best fit. `given` is the settings as the user gave them, or None."""
+    def of(cls, tuning: Tuning, model: Callable[..., "TunedFit"], no_settings: bool) -> Self:
         best, trouble = tuning.search()
         resting = [
             p.name for p, on in zip(tuning.parameters, tuning.on_bound(best.x), strict=True) if on
@@ -175,8 +174,7 @@ class TunedFit(VpaFit):
             _tuning=tuning,
             _best=best,
             _model=model,
-            _no_settings=given is None,
-            _left_open=refitting.left_open(given or type(tuning.settings)()),
+            _no_settings=no_settings,
         )._warn_if_unconverged()
 
     @property
