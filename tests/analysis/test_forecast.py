@@ -1,5 +1,6 @@
 """The short-term forecast, and the one future that it shares with every other piece of advice."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -291,3 +292,10 @@ def test_an_option_takes_one_target():
             ahead.option(**targets)
     with pytest.raises(TypeError, match="not Stock"):
         yc.forecast(world().stock)
+
+
+def test_runs_that_do_not_centre_on_the_estimate_are_noted():
+    boot = yc.bootstrap(noisy("adapt"), 50, seed=1)
+    assert "median run" not in " ".join(yc.forecast(boot, seed=1).notes)
+    lower = replace(boot.fit, numbers=boot.fit.numbers * 0.7)
+    assert "above the estimate" in " ".join(yc.forecast(replace(boot, fit=lower), seed=1).notes)

@@ -90,7 +90,7 @@ def test_what_cannot_be_found_or_must_be_capped_is_said():
     assert "no rate is precautionary" in repr(hopeless) and "nan" not in repr(hopeless).lower()
     narrow = yc.long_term(fit, 5000, rates=np.linspace(0, 0.1, 11), **same)
     assert np.isnan([narrow.f_msy, narrow.msy, narrow.f_lim]).all()
-    assert "Not found between an Fbar of 0 and 0.1: F_MSY" in repr(narrow)
+    assert "Not found by simulation between an Fbar of 0 and 0.1: F_MSY" in repr(narrow)
     capped = yc.long_term(fit, 60_000, curve=TRUE_CURVE, **same)
     assert capped.f_target == capped.f_p05 < capped.f_msy and "cap it" in repr(capped)
 

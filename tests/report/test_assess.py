@@ -227,3 +227,18 @@ def test_the_command_refuses_before_it_works(arguments, words, tmp_path, monkeyp
 def test_adapt_is_rejected_where_it_is_far_from_other_programs(outside, name):
     result = look(outside / "assessments" / "inputs" / name, ["adapt", "xsa"])
     assert result.verdicts.verdict["ADAPT"] == "do not use" and "ADAPT" not in result.advice
+
+
+def test_the_headline_warns_of_a_low_stock_and_of_an_odd_intermediate_year():
+    falling = world(np.linspace(0.2, 1.2, 24)).stock
+    assert "at or below the lowest on record by ADAPT" in " ".join(look(falling).findings)
+    settings = {"b_lim": 1000, "intermediate_catch": 100}
+    result = yc.assess(falling, models=["adapt"], peels=0, quiet=True, settings=settings)
+    said = " ".join(result.findings)
+    assert "at or below" not in said and "assumed for 2019 is far from that of 2018" in said
+
+
+def test_a_stock_with_no_natural_mortality_is_told_so_and_gets_its_figures(truth):
+    result = look(truth.stock.replace(natural_mortality=0))
+    assert result.findings[0].startswith("Natural mortality is 0 at every age")
+    assert len(result.fits["ADAPT"].plot("stock_recruit").axes[0].lines) == 2

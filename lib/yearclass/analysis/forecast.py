@@ -26,6 +26,7 @@ from .sources import Draws, best_fit_of, snapshots, with_recruits_of, years_of_r
 
 Recruits = float | Literal["geometric_mean", "mean"]
 RECRUIT_YEARS = 10  # how many final years give the recruits, unless told
+OFF_CENTRE = 0.1
 COLUMNS = ["fbar", "f", "catch", "landings", "discards", "ssb", "ssb_after"]
 WITH_INTERVALS = ["fbar", "catch", "landings", "ssb", "ssb_after"]
 
@@ -245,6 +246,18 @@ def _intermediate_target(
     return "fbar", float(fbar)
 
 
+def _off_centre(estimate: ShortTerm, runs: ShortTerm) -> list[str]:
+    """A note if the runs lie well to one side of the estimate, as a biased bootstrap's do."""
+    ours, theirs = (np.median(each.intermediate()["ssb_after"]) for each in (estimate, runs))
+    if not abs(theirs - ours) > OFF_CENTRE * ours > 0:
+        return []
+    side, risks = ("above", "lower") if theirs > ours else ("below", "higher")
+    return [
+        f"The median run's spawning biomass is {abs(theirs / ours - 1):.0%} {side} the estimate, "
+        f"so the risks are {risks} than the estimate would suggest."
+    ]
+
+
 def _check(
     recruits: Recruits,
     intermediate_fbar: float | str | None,
@@ -368,6 +381,7 @@ def forecast(
         many = two_years(draws, draw_futures(draws, 3, runs, rng), must_reach=False)
         if many.short:
             troubles.append(f"{many.short} of {runs} runs cannot supply the intermediate catch.")
+        troubles += _off_centre(estimate, many)
     elif b_lim is not None:
         troubles.append("There are no intervals or risks: they need a bootstrap or a posterior.")
     if rho or rho_f:

@@ -214,13 +214,13 @@ def _why_missing(points: dict[str, float], risk: pd.Series) -> list[str]:
         )
     if missing:
         notes.append(
-            f"Not found between an Fbar of {risk.index[0]:.2g} and {risk.index[-1]:.2g}: "
-            f"{', '.join(missing)}."
+            f"Not found by simulation between an Fbar of {risk.index[0]:.2g} and "
+            f"{risk.index[-1]:.2g}: {', '.join(missing)}."
         )
     if points["F_p05"] < points["F_MSY"]:
         notes.append(
-            f"F_MSY ({points['F_MSY']:.2f}) is not precautionary, so ICES would cap it at F_p05 "
-            f"({points['F_p05']:.2f})."
+            f"The simulated F_MSY ({points['F_MSY']:.3f}) is not precautionary, so ICES would cap "
+            f"it at F_p05 ({points['F_p05']:.3f})."
         )
     return notes
 

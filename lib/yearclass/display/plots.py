@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from ..analysis.retrospective import Retrospective, retrospective
 from ..analysis.stock_recruit import with_curve
 from ..models.fit import FIGURES, Fit
+from ..models.snapshot import Snapshot
 from ..stock import DataError
 from ..stock.catch import main_ages, tonnes_caught
 from ..stock.printing import span
@@ -32,6 +33,11 @@ MODEL_LINES = {
     "State-space": (PINK, ":"),
 }
 SPARE_LINES = [(SKY, "--"), (GREY, "-.")]
+
+
+def _short(name: str) -> str:
+    """A name cut to fit above a panel."""
+    return name if len(name) <= 28 else f"{name[:27]}…"
 
 
 def _panels(titles: list[str], most_in_a_column: int = 4) -> tuple[Figure, list[Axes]]:
@@ -107,7 +113,7 @@ def residuals(fit: Fit) -> Figure:
     rows = fit.residuals.query("weight > 0")
     rows = rows.assign(z=rows.residual * rows.weight**0.5, total=rows.age == "total")
     groups = dict(list(rows.groupby(["index", "total"], sort=False)))
-    fig, axes = _panels([name[:28] + ", total" * total for name, total in groups], 6)
+    fig, axes = _panels([_short(name) + ", total" * total for name, total in groups], 6)
     area = 1600 / len(fit.stock.years) / (1 + (len(axes) > 6)) / (rows.z**2).mean() ** 0.5
     for ax, ((_, total), own) in zip(axes, groups.items(), strict=True):
         if total:
@@ -126,7 +132,7 @@ def residuals(fit: Fit) -> Figure:
 
 def indices(fit: Fit) -> Figure:
     """Each index as dots and the fit as a line, on a log scale: its total, or its ages summed."""
-    fig, axes = _panels([name[:28] for name in fit.indices_used])
+    fig, axes = _panels([_short(name) for name in fit.indices_used])
     for ax, name in zip(axes, fit.indices_used, strict=True):
         rows = fit.residuals[fit.residuals["index"] == name]
         totals = rows[rows.age == "total"]
@@ -151,10 +157,23 @@ def selectivity(fit: Fit) -> Figure:
     return fig
 
 
+def _draw_curve(ax: Axes, now: Snapshot, highest: float) -> None:
+    """The snapshot's curve, or one fitted to it, up to `highest` thousand tonnes of spawners."""
+    curve = with_curve(now, None)[0].curve
+    assert curve is not None
+    B = np.linspace(0, highest, 200)
+    label = f"{CURVE_NAMES[curve.form]} {'median' if now.curve is None else 'mean'}"
+    ax.plot(B, curve(1000 * B) / 1000, color=BLUE, label=label)
+
+
 def stock_recruit(fit: Fit) -> Figure:
     """Recruits against their spawners, with the model's own curve or a fitted Beverton-Holt one."""
-    now = fit.snapshot(mean_years=min(3, len(fit.stock.years)))
-    spawners = fit.ssb.set_axis(fit.ssb.index + now.lag)
+    try:
+        now = fit.snapshot(mean_years=min(3, len(fit.stock.years)))
+    except DataError:  # a stock with no future, as when M is 0, still has its pairs
+        now = None
+    lag = now.lag if now else fit.stock.ages[0]
+    spawners = fit.ssb.set_axis(fit.ssb.index + lag)
     pairs = pd.DataFrame({"spawners": spawners, "recruits": fit.recruitment}, fit.stock.years)
     pairs = pairs[pairs.recruits > 0].dropna() / 1000
 
@@ -164,12 +183,9 @@ def stock_recruit(fit: Fit) -> Figure:
         if len(part):
             label = f"recruits of {span((part.index[0], part.index[-1]))}"
             ax.plot(part.spawners, part.recruits, "o", color=colour, markersize=5, label=label)
-    with suppress(DataError):  # too few pairs for a curve
-        curve = with_curve(now, None)[0].curve
-        assert curve is not None
-        B = np.linspace(0, 1050 * pairs.spawners.max(), 200)
-        label = f"{CURVE_NAMES[curve.form]} {'median' if now.curve is None else 'mean'}"
-        ax.plot(B / 1000, curve(B) / 1000, color=BLUE, label=label)
+    if now:
+        with suppress(DataError):  # too few pairs for a curve
+            _draw_curve(ax, now, highest=1.05 * pairs.spawners.max())
     ax.set(xlabel=SSB, ylabel=RECRUITS, xlim=(0, None), ylim=(0, None))
     fig.legend(loc="upper center", ncols=3, frameon=False)
     return fig

@@ -157,6 +157,6 @@ class Biology:
         row, column = cells[-1]
         return [
             f"In catch_weights, fish that were caught have no weight in year {caught.index[row]}, "
-            f"age {caught.columns[column]} ({len(cells)} such cells in all). The weights of other "
+            f"age {caught.columns[column]}, which is the latest such cell. The weights of other "
             "years are used, and an age that has none adds 0 t to the catch."
         ]

@@ -29,7 +29,6 @@ RECENT_YEARS = 3
 MISSED_LAST_CATCH = 1.5  # the factor by which a fit may miss the last year's catch
 MISSED_ANY_CATCH = 2
 MOST_MSY = 5  # times the largest catch
-FRANCIS = "In an ASPM, try weighing the age data by Francis's method (francis)."
 
 
 class Grave(str):
@@ -81,7 +80,7 @@ def extreme_f(fit: "Fit") -> Iterator[str]:
         yield Grave(
             f"F in {last} is {F.loc[last].max():.1f} at age {taken.idxmax()}, which takes "
             f"{taken.max():.0%} of those fish. Few fisheries can, so the stock may be too small. "
-            f"Check that year's catch and indices. {FRANCIS}"
+            f"Check that year's catch and indices.{fit._other_remedy}"
         )
 
 
@@ -116,7 +115,7 @@ def missed_lately(fit: "Fit") -> Iterator[str]:
         yield (Grave if all_agree else str)(
             f"The fit misses the last {RECENT_YEARS} years of an index: observed over fitted is "
             f"{_listed(gaps)}. Other data outweigh it, or catchability has changed. Look for "
-            f"a retrospective pattern, and leave out each index in turn. {FRANCIS}"
+            f"a retrospective pattern, and leave out each index in turn.{fit._other_remedy}"
         )
 
 
@@ -146,7 +145,8 @@ def missed_catch(fit: "Fit") -> Iterator[str]:
     missed = ratio[factor.index[factor > limit]]
     if len(missed):
         others = f" It misses {len(missed) - 1} earlier years too." if len(missed) > 1 else ""
-        yield (
+        last_is_far_out = factor.get(fit.stock.years[-1], 1) > MISSED_ANY_CATCH
+        yield (Grave if last_is_far_out else str)(
             f"The fit misses the catch: in {missed.index[-1]} it takes {missed.iloc[-1]:.2g} times "
             f"what was reported.{others} Check that catch. If it is right, the model takes the "
             "catch at age for noisier than it is."

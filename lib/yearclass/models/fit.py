@@ -70,6 +70,7 @@ class Fit(ABC):
     _no_settings: bool = field(default=False, kw_only=True)
     _left_open: frozenset[str] = field(default=frozenset(), kw_only=True)  # see refitting.py
     _weights_are_relative: ClassVar[bool] = False
+    _other_remedy: ClassVar[str] = ""  # ends a doubt that the fit is at odds with its data
 
     @property
     @abstractmethod

@@ -19,7 +19,7 @@ from ..models.fit import Fit
 from ..stock import DataError
 from ..stock.printing import sentence
 from ..theory.msy import f_percent
-from .review import Review, why
+from .review import FAR, Review, why
 from .settings import ReportSettings, as_code
 
 RECENT = 10  # years
@@ -132,6 +132,21 @@ def _limits(simulated: LongTerm) -> dict[str, float]:
     }
 
 
+def _on_the_limits(points: dict[str, float], is_stand_in: bool) -> list[str]:
+    """Warnings against reading a high F_p05 or F_MSY as a safe rate."""
+    notes = []
+    f_p05 = points["Fbar at F_p05"]
+    if points.get("Fbar at MSY", 0) > f_p05:
+        notes.append(f"The option F_MSY is above F_p05 ({f_p05:.2f}), and so is not precautionary.")
+    if is_stand_in and f_p05 > FAR * points.get("Fbar at F40%", np.inf):
+        notes.append(
+            f"F_p05 ({f_p05:.2f}) is over twice F40%. It supposes that recruitment holds up all "
+            "the way down to the lowest biomass on record. Until you have set b_lim, do not take "
+            "it, or a low chance of being below B_lim, to mean that a rate is safe."
+        )
+    return notes
+
+
 def _with_uncertainty(model: str, fit: Fit) -> tuple[Fit | Draws, str, list[str]]:
     """What to forecast so as to get intervals, the code for it, and a note if that failed."""
     if model not in BOOTSTRAPPED:
@@ -216,7 +231,7 @@ def advise(
         notes.append(f"No limits were simulated. {why(error)}")
     else:
         points |= _limits(simulated)
-        notes += simulated.notes
+        notes += [*simulated.notes, *_on_the_limits(points, settings.b_lim is None)]
         code.append(f"simulated = {_call('long_term', 'fit', long)}")
 
     order = dict.fromkeys(name for name in [*FIRST_ROWS, *points] if name in points)

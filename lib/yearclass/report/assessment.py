@@ -89,9 +89,12 @@ class Assessment(Printed):
         """The whole in a few sentences."""
         return (
             *self.changes,
+            *findings.on_the_data(self.stock),
             *findings.on_the_fits(self.reviews, self.stock.years[-1]),
             *findings.on_agreement(self.reviews, self.stock.years),
+            *findings.on_the_limit(self.advice, self.settings.b_lim),
             *findings.on_the_catch(self.advice, self.stock),
+            *findings.on_recruits(self.advice),
             *findings.on_conflicts(self.advice),
         )
 

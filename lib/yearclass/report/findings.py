@@ -15,11 +15,23 @@ AGREE = 1.25  # fits within this factor of one another agree
 CONFLICT = 1.5  # targets that differ by more than this factor conflict
 
 
-def spread(values: Iterable[float], form: str = ",.0f") -> str:
-    """The lowest and the highest to three figures, such as "4,100 to 5,230"; or the one value."""
+def spread(values: Iterable[float], form: str = "") -> str:
+    """The lowest and the highest, such as "4,100 to 5,230", or the one value if they look alike.
+
+    With no `form` they are tonnes, rounded to three figures.
+    """
     values = list(values)
-    ends = [format(float(f"{end:.3g}"), form) for end in (min(values), max(values))]
-    return " to ".join(dict.fromkeys(ends))
+    ends = min(values), max(values)
+    written = [format(end, form) if form else f"{float(f'{end:.3g}'):,.0f}" for end in ends]
+    return " to ".join(dict.fromkeys(written))
+
+
+def on_the_data(stock: Stock) -> Iterator[str]:
+    """What is so wrong with the data that no number below should be read without it."""
+    if not stock.indices:
+        yield "The stock has no index of abundance, and every model needs one."
+    if (stock.natural_mortality.loc[stock.years] == 0).all(axis=None):
+        yield "Natural mortality is 0 at every age, so every biomass is too low. Check that table."
 
 
 def on_the_fits(reviews: Mapping[str, Review], last_year: int) -> Iterator[str]:
@@ -77,6 +89,34 @@ def on_agreement(reviews: Mapping[str, Review], years: pd.Index) -> Iterator[str
     )
 
 
+def on_the_limit(advice: Mapping[str, Advice], b_lim: float | None) -> Iterator[str]:
+    """The fits by which the last spawning biomass is at or below B_lim, or its stand-in."""
+    low = [
+        name
+        for name, each in advice.items()
+        if each.points["SSB (t)"] <= each.forecast.b_lim  # type: ignore[operator]
+    ]
+    if low:
+        limit = f"B_lim ({b_lim:,.0f} t)" if b_lim else "the lowest on record"
+        yield (
+            f"Spawning biomass is at or below {limit} by {listed(low)}. A stock so low needs less "
+            "fishing than its usual target, or none. See each option's chance of being below B_lim."
+        )
+
+
+def on_recruits(advice: Mapping[str, Advice]) -> Iterator[str]:
+    """Which years give each fit's recruits, if they are not the same for all."""
+    by_years: dict[tuple[int, int], list[str]] = {}
+    for name, each in advice.items():
+        by_years.setdefault(each.forecast_settings["recruit_years"], []).append(name)
+    if len(by_years) > 1:
+        parts = [f"{span(years)} for {listed(names)}" for years, names in by_years.items()]
+        yield (
+            f"The fits take their recruits from different years ({'; '.join(parts)}), which widens "
+            "these ranges. The setting recruit_years makes them the same."
+        )
+
+
 def _headline_option(advice: Mapping[str, Advice]) -> tuple[str, str]:
     """The row of the options that the headline goes by, and its name in a sentence."""
     has_target = any(TARGET in each.options.index for each in advice.values())
@@ -119,12 +159,27 @@ def on_the_catch(advice: Mapping[str, Advice], stock: Stock) -> Iterator[str]:
         f"{spread((each['fbar'] for each in between), '.2f')}, and the mean weights of "
         f"{span(basis.catch_weight_years)}."
     )
+    assumed = np.array([each["catch"] for each in between])
+    if (assumed > FAR * caught[last]).any() or (assumed < caught[last] / FAR).any():
+        yield (
+            f"The catch assumed for {last + 1} is far from that of {last}. If you know that year's "
+            "quota, give it as the setting intermediate_catch."
+        )
     lately = caught.iloc[-RECENT:]
     if max(catches) > 1.01 * lately.max():
         yield (
             f"No catch since {lately.index[0]} has been above {spread([lately.max()])} t. Go "
             "beyond that only by small steps."
         )
+    elif max(catches) > FAR * caught[last]:
+        yield (
+            f"The highest catch advised is over twice that of {last}. Raise a catch only by small "
+            "steps."
+        )
+
+
+def _unsafe(fbar: float, advice: Advice) -> bool:
+    return fbar > advice.points.get("Fbar at F_p05", np.inf)
 
 
 def on_conflicts(advice: Mapping[str, Advice]) -> Iterator[str]:
@@ -139,7 +194,7 @@ def on_conflicts(advice: Mapping[str, Advice]) -> Iterator[str]:
             is_limit = rival == "F_p05"
             if ours > theirs * (1 if is_limit else CONFLICT):
                 above.append(pair)
-            elif ours < theirs / CONFLICT and not is_limit:
+            elif ours < theirs / CONFLICT and not is_limit and not _unsafe(theirs, each):
                 below.append(pair)
         if above:
             yield f"The targets conflict: {target} is above {rival} by {listed(above)}."

@@ -94,7 +94,11 @@ def _model(name: str, each: Review, pictures: list[Picture]) -> Iterator[str]:
     yield f'<h3>{name} <span class="{kind}">{each.verdict}</span></h3>{_items(each.doubts)}'
     if each.fit is None:
         return
-    yield f'<p class="caption">Not tested: {escape("; ".join(each.not_tested))}.</p>'
+    omissions = f"Not tested: {'; '.join(each.not_tested)}."
+    unused = [name for name in each.fit.stock.indices if name not in each.fit.indices_used]
+    if unused:
+        omissions += f" Indices that this fit does not use: {'; '.join(unused)}."
+    yield f'<p class="caption">{escape(omissions)}</p>'
     summary, *diagnostics = pictures
     yield _figure(summary)
     yield "<details><summary>Residuals, selectivity, recruitment and retrospective</summary>"
@@ -114,8 +118,9 @@ def _model(name: str, each: Review, pictures: list[Picture]) -> Iterator[str]:
 def _together(result: Assessment) -> Iterator[str]:
     caption = (
         "Spawning biomass (SSB) with its 95% interval, which takes the model to be right. Mohn's "
-        "rho is the mean error of its recent first estimates. What was not tested is listed under "
-        "each model."
+        "rho is the mean error of its recent first estimates. A pattern is major, and is adjusted "
+        "for, if rho is outside -0.15 to 0.20, or is beyond 0.1 and takes SSB out of its 90% "
+        "interval. Outside -0.5 to 1 the fit is not used."
     )
     verdicts = result.verdicts.drop(columns="not tested").dropna(axis=1, how="all")
     yield _table(caption, verdicts)

@@ -27,7 +27,7 @@ MODELS: dict[str, tuple[str, Callable[..., Fit]]] = {
 }
 NEED_JAX = "aspm", "state_space"
 VARY_OLDEST_AGES = "adapt", "alt_vpa"  # whose doubts try another rule for F at the oldest ages
-NEVER_TESTED = "natural mortality", "unreported catch", "leaving out each index"
+NEVER_TESTED = "natural mortality", "unreported catch"
 SMALL_RHO = -0.15, 0.2  # Hurtado-Ferro and others (2015), for long-lived fish
 LEAST_MAJOR = 0.1  # a smaller rho is never major, however narrow the interval
 FAR = 2  # the factor at which two estimates of one biomass tell different stories
@@ -131,6 +131,8 @@ def review(model: str, stock: Stock, settings: ReportSettings) -> Review:
         found.untested.append("anything but convergence")
     elif model not in VARY_OLDEST_AGES:
         found.untested.append("another selectivity at the oldest ages")
+    if fit.converged and len(fit.indices_used) > 1:
+        found.untested.append("leaving out each index")
     return found
 
 

@@ -35,6 +35,7 @@ class AspmFit(Fit):
 
     _problem: Problem
     _found: Found
+    _other_remedy = " Try weighing the age data by Francis's method (francis)."
 
     def _by_year(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, self._problem.years, name=name).loc[: self.stock.years[-1]]

@@ -20,6 +20,12 @@ from .settings import AspmSettings
 UNDETERMINED = 3.0  # a standard error this large, on a log scale, spans five powers of ten
 SHORTFALL_LIMIT = 0.05
 MAGNIFIED = 1e5  # a change in K that grows by more than this leaves too few digits to search with
+MEANINGS = {
+    "K": "the unfished spawning biomass",
+    "h": "the steepness of the stock-recruit curve",
+    "theta": "the first spawning biomass, as a share of the unfished",
+    "phi": "the proportion caught each year before the first",
+}
 
 
 def shortfall(problem: Problem, found: Found) -> np.ndarray:
@@ -76,8 +82,9 @@ def _why_stalled(problem: Problem, found: Found) -> str:
     later = problem.years[np.argmax(growth > 3 * growth.max() / MAGNIFIED)]
     return (
         f"Heavy fishing makes the forward run unstable: by {problem.years[np.argmax(growth)]} a "
-        f"change in K has grown {growth.max():.0e} times. Fit fewer years, as in "
-        f"aspm(stock.since({later})), or use a VPA, in which heavy fishing makes errors fade."
+        f"change in K has grown {growth.max():.0e} times. Fit only the years since {later} "
+        f"(the report's setting since, or stock.since({later})), or use a VPA, in which heavy "
+        "fishing makes errors fade."
     )
 
 
@@ -117,7 +124,8 @@ def doubts(problem: Problem, found: Found, table: pd.DataFrame) -> Iterator[str]
         ("not determined", "The data allow almost any value."),
     ):
         if len(names := table.index[table["status"] == status]):
-            yield f"{status.capitalize()}: {', '.join(names)}. {meaning}"
+            said = [f"{name} ({MEANINGS[name]})" if name in MEANINGS else name for name in names]
+            yield f"{status.capitalize()}: {', '.join(said)}. {meaning}"
     if (missed := shortfall(problem, found)).max() > 1e-4:
         year = problem.years[missed.argmax()]
         yield f"Catch penalty active: {missed.max():.2%} of the catch of {year} is not taken."
