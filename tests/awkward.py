@@ -110,10 +110,14 @@ CASES = {
     ),
     "a zero in one cell of an index": Case(in_survey(LAST, 3, 0)),
     "zeros at one age of an index": Case(in_survey(EVERY, 2, 0), "survey.*age 2"),
-    "zeros in one year of an index": Case(in_survey(LAST, EVERY, 0)),
+    "zeros in one year of an index": Case(
+        in_survey(LAST, EVERY, 0), f"survey has no value in {LAST}"
+    ),
     "a gap in one cell of an index": Case(in_survey(LAST, 3, np.nan)),
     "a gap at one age of an index": Case(in_survey(EVERY, 2, np.nan)),
-    "a gap in one year of an index": Case(in_survey(LAST, EVERY, np.nan)),
+    "a gap in one year of an index": Case(
+        in_survey(LAST, EVERY, np.nan), f"survey has no value in {LAST}"
+    ),
     "a zero in one cell of the catch weights": Case(
         in_table("catch_weights", LAST, 4, 0), f"catch_weights.*{LAST}, age 4"
     ),

@@ -69,7 +69,7 @@ def quick_report(model, stock, fit, monkeypatch):
     monkeypatch.setitem(review.MODELS, model, made)
     monkeypatch.setattr(advice, "REPLICATES", 5)
     monkeypatch.setattr(advice, "LONG_RUNS", 2)
-    few = partial(yc.long_term, years=100, rates=np.linspace(0, 1, 6), vary_biology=False)
+    few = partial(yc.long_term, rates=np.linspace(0, 1, 6), vary_biology=False)
     monkeypatch.setattr(advice, "long_term", few)
     return yc.assess(stock, models=[model], peels=0, quiet=True)
 

@@ -27,6 +27,7 @@ CHANGED = 1.5  # the factor by which recent recruitment must differ from the res
 MSY_TOLERANCE = 0.15  # how far a long projection's mean catch may be from MSY
 REPLICATES = 200
 LONG_RUNS = 100
+LONG_YEARS = 100  # half of EqSim's. The runs start at equilibrium, so 50 are enough to settle.
 BOOTSTRAPPED = "adapt", "alt_vpa", "xsa"
 TARGET = "Target F"
 FIRST_ROWS = "F40%", "F / F40%", "B40% (t)", "SSB / B40%", "MSY (t)", "B_MSY (t)", "F_MSY"
@@ -223,7 +224,7 @@ def advise(
         code.append(f"by_curve = {_call('reference_points', 'fit', future | {'recruits': 'mean'})}")
 
     long = {"b_lim": b_lim, "fbar_ages": fbar_ages, "recruit_years": years, "trigger": "b_pa"}
-    long |= {"runs": LONG_RUNS, "seed": 1}
+    long |= {"runs": LONG_RUNS, "years": LONG_YEARS, "seed": 1}
     simulated = None
     try:
         simulated = long_term(fit, **long)  # type: ignore[arg-type]

@@ -138,8 +138,8 @@ def test_mistaken_calls_say_what_to_write(toy, reference):
         toy.refit(yc.Source())
     with pytest.raises(TypeError, match=r"refit\(M=0.4\)"):
         toy.refit(natural_mortality=0.4)
-    with pytest.raises(ValueError, match="its own latest selectivity"):
-        yc.reference_points(toy, selectivity_years=(2000, 2005))
+    with pytest.raises(ValueError, match=r"selectivity_years: \(1900, 2005\) is not a range"):
+        yc.reference_points(toy, selectivity_years=(1900, 2005))
     with pytest.raises(TypeError, match="profile takes an ASPM fit"):
         yc.profile(reference, "M", [0.2])
 

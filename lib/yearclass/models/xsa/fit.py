@@ -163,11 +163,23 @@ class XsaFit(VpaFit):
                 f"A cohort meets a total F of only {met:.2f}, too little for the catch to fix the "
                 "size of the stock. See how much it changes with q_plateau and shrinkage_se."
             )
+        yield from self._missed_last_year()
         if born := self._ballot.stranded:
             yield (
                 f"The year classes {born} have no index value and no usable last catch. Each is "
                 "sized from its latest catch and the mean F at that age, or is 0 if never caught."
             )
+
+    def _missed_last_year(self) -> Iterable[str]:
+        """Indices that skip the last year of catch, and whose newest values count for nothing."""
+        last = self.stock.years[-1]
+        for name, latest in self.residuals.groupby("index", sort=False).year.max().items():
+            later = self.stock.indices[name].at_age.loc[last + 1 :]  # type: ignore[union-attr]
+            if latest < last and (later > 0).any(axis=None):
+                yield (
+                    f"{name} has no value in {last}, and XSA cannot use its later ones. So the "
+                    f"last F rests on older values of it. ADAPT can use those of {last + 1}."
+                )
 
     def __repr__(self) -> str:
         data = self._ballot.data
