@@ -50,7 +50,7 @@ def _stacked(items: list[Stackable], chosen: np.ndarray, *shared: str) -> Stacka
     return type(items[0])(**parts)
 
 
-def normal_series(rng: np.random.Generator, shape: tuple[int, int], rho: float) -> np.ndarray:
+def _normal_series(rng: np.random.Generator, shape: tuple[int, int], rho: float) -> np.ndarray:
     """Standard normal values by run and year, each correlated with the year before."""
     z = rng.standard_normal(shape)
     for t in range(1, shape[1]) if rho else ():
@@ -88,7 +88,7 @@ def draw_futures(
                 return _between_observed(past, rng.uniform(size=(runs, count)))
             return np.take_along_axis(past, rng.integers(past.shape[1], size=(runs, count)), axis=1)
         # Lognormal luck has a median of 1. About a mean, it must be lowered to average 1.
-        sigma, z = each("sigma_r")[:, None], normal_series(rng, (runs, count), first.rho)
+        sigma, z = each("sigma_r")[:, None], _normal_series(rng, (runs, count), first.rho)
         return np.exp(sigma * z - curve_is_mean * sigma**2 / 2)
 
     first, curves = starts[0], [now.curve for now in starts if now.curve]

@@ -10,7 +10,7 @@ from ..theory.msy import F_LIMIT
 from ..theory.per_recruit import EVERY_FISH
 from .futures import Futures, tonnes
 
-INTERMEDIATE_YEAR, ADVICE_YEAR, YEAR_AFTER = 0, 1, 2
+INTERMEDIATE_YEAR, ADVICE_YEAR = 0, 1
 WORDS = {
     "catch": "a catch",
     "landings": "landings",

@@ -135,8 +135,9 @@ def missed_catch(fit: "Fit") -> Iterator[str]:
     if fit.stock.catch_weights.isna().all(axis=None):  # then compare numbers
         fit = replace(fit, stock=fit.stock.replace(catch_weights=1.0, total_catch=None))
     # A model may follow the reported tonnes or the catch at age. Take whichever is nearer.
-    to_total = fit.fitted_catch / tonnes_caught(fit.stock)
-    to_ages = fit.fitted_catch / sum_of_products(fit.stock)
+    fitted = fit.fitted_catch
+    to_total = fitted / tonnes_caught(fit.stock)
+    to_ages = fitted / sum_of_products(fit.stock)
     ratio = to_total.mask(np.log(to_ages).abs() < np.log(to_total).abs(), to_ages)
     ratio = ratio.drop([*getattr(fit.settings, "catch_factor_years", ())])  # missed on purpose
     factor = np.exp(np.log(ratio[np.isfinite(ratio) & (ratio > 0)]).abs())

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from .catch import sum_of_products
 from .printing import listed
 from .stock import OLDER_TABLES, SPLIT_TABLES, TABLES, Stock
 
@@ -46,8 +47,8 @@ class DataCheck:
 
 
 def _catch(stock: Stock) -> pd.DataFrame:
-    C, W = stock.catch_numbers, stock.catch_weights.loc[stock.years]
-    products = (C * W).mask(C == 0, 0).sum(axis=1, skipna=False)
+    C = stock.catch_numbers
+    products = sum_of_products(stock)
     total = pd.Series(stock.total_catch, index=stock.years, dtype=float)
     table = pd.DataFrame({"sum_of_products": products, "total_catch": total})
     table["ratio"] = products / total
